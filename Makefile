@@ -1,0 +1,28 @@
+# Every target sets up what it needs: uv in .tools, then the project in .venv.
+UV := .tools/bin/uv
+BIN := .venv/bin
+
+.PHONY: install lint test demo clean
+
+$(UV):
+	python3 -m venv .tools
+	.tools/bin/pip install --quiet uv
+
+install: $(UV)
+	$(UV) sync --quiet --all-extras
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+test: lint
+	$(BIN)/pytest -n auto
+
+demo: install
+	rm -f demo.db
+	$(BIN)/indexledger demo --ledger demo.db
+
+clean:
+	rm -rf .tools .venv build dist demo.db *.egg-info

@@ -1,0 +1,1 @@
+"""An index calculation agent's book of record."""

@@ -1,0 +1,63 @@
+"""Refusals: what was wrong, where, and what to do about it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from difflib import get_close_matches
+
+MOST_FAULTS_SHOWN = 100
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong. `row` counts a file's lines from 1, as an editor does."""
+
+    cause: str
+    remedy: str
+    file: str | None = None
+    row: int | None = None
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, [self.file, self.row and f"row {self.row}"]))
+        return f"{place + ': ' if place else ''}{self.cause}. {self.remedy}."
+
+
+class Refusal(Exception):
+    """The request was not carried out, for the reasons in `faults`."""
+
+    def __init__(self, *faults: Fault) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.faults[:MOST_FAULTS_SHOWN]]
+        if len(self.faults) > MOST_FAULTS_SHOWN:
+            lines.append(f"... and {len(self.faults) - MOST_FAULTS_SHOWN:,} more faults.")
+        return "\n".join(lines)
+
+
+class Stop(Refusal):
+    """A calculation cannot get past `day`."""
+
+    def __init__(self, day: date, *faults: Fault) -> None:
+        super().__init__(*faults)
+        self.day = day
+        self.args = (day, *faults)  # so that it survives the trip from a worker process
+
+
+def refusal(cause: str, remedy: str) -> Refusal:
+    return Refusal(Fault(cause, remedy))
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A remedy for a word that is not one of the choices."""
+    by_case = {choice.lower(): choice for choice in choices}
+    if nearest := get_close_matches(word.lower(), by_case, n=1):
+        return f"Did you mean '{by_case[nearest[0]]}'? Write that instead"
+    return f"Use one of: {some(list(by_case.values()), 20)}"
+
+
+def some(names: list[str], most: int = 10) -> str:
+    """Names for a message, cut short if there are many."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

@@ -1,0 +1,39 @@
+"""Exact numbers. A rounded value is held as whole *units* of its last decimal place."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+PRICE_PLACES = 8
+PRICE_SCALE: int = 10**PRICE_PLACES
+LARGEST_PRICE = 10**10  # its units still fit a signed 64-bit integer
+
+
+def half_up(numerator: int, denominator: int) -> int:
+    """The nearest whole quotient, ties away from zero. The denominator is positive."""
+    if numerator < 0:
+        return -((denominator - 2 * numerator) // (2 * denominator))
+    return (2 * numerator + denominator) // (2 * denominator)
+
+
+def to_units(value: Fraction | Decimal, places: int) -> int:
+    numerator, denominator = value.as_integer_ratio()
+    return half_up(numerator * 10**places, denominator)
+
+
+def from_units(units: int, places: int) -> Decimal:
+    # Built from text, because Decimal arithmetic would round to the context's precision.
+    return Decimal(f"{units}E-{places}")
+
+
+def rounded(value: Fraction | Decimal, places: int) -> Decimal:
+    return from_units(to_units(value, places), places)
+
+
+def plain(value: Fraction | Decimal, places: int = 12) -> str:
+    """The value for people: at most `places` decimals, no exponent, no trailing zeros."""
+    text = f"{rounded(value, places):f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def trimmed(value: Fraction | Decimal, places: int = 12) -> Decimal:
+    return Decimal(plain(value, places))

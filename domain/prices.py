@@ -1,0 +1,50 @@
+"""Closes and volumes in columns, and the packed form that they are stored in."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+# Part of the stored format. Symbols are numbered as first met, and a block holds one group of
+# them for at most one calendar quarter. So neither a small index in a large ledger nor one more
+# day in a long one reads much that it does not need.
+GROUP_SIZE = 64
+NO_VOLUME = -1
+
+
+def quarter_end(day: date) -> date:
+    month = (day.month + 2) // 3 * 3
+    return date(day.year, month, 31 if month in (3, 12) else 30)
+
+
+@dataclass(frozen=True)
+class Packing:
+    """Non-negative integers, each divided by 10**`zeros` and cut to `width` bytes."""
+
+    width: int
+    zeros: int = 0
+
+    @classmethod
+    def fitting(cls, values: Ints) -> "Packing":
+        divisor, zeros = int(np.gcd.reduce(values, axis=None)), 0
+        while divisor and divisor % 10 ** (zeros + 1) == 0:
+            zeros += 1
+        return cls(((int(values.max()) // 10**zeros).bit_length() + 7) // 8, zeros)
+
+    def pack(self, values: Ints) -> bytes:
+        whole = np.ascontiguousarray(values // 10**self.zeros, dtype="<i8")
+        return whole.view(np.uint8).reshape(-1, 8)[:, : self.width].tobytes()
+
+    def unpack(self, packed: bytes, offset: int, shape: tuple[int, int], rows: Ints) -> Ints:
+        """The chosen rows of a packed matrix. Eight spare bytes must follow the matrix."""
+        # Read overlapping 8-byte words in place, then drop the bytes that are the next value's.
+        strides = (shape[1] * self.width, self.width)
+        words = np.ndarray(shape, "<i8", packed, offset, strides)[rows]
+        if self.width < 8:
+            words &= (1 << 8 * self.width) - 1
+        words *= 10**self.zeros
+        return words

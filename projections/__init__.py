@@ -1,0 +1,1 @@
+"""Pure folds: events in; market view, shares, divisors, levels and explanations out."""

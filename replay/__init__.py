@@ -1,0 +1,1 @@
+"""Use cases: record, publish, correct, decide, reproduce, audit."""
