@@ -1,0 +1,48 @@
+"""Files and frames in, facts out. Importing this is light: Polars loads on the first read.
+
+inputs -> grid (cells as text) -> table (its header found) -> layout -> closes and facts
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from indexledger.adapters.readers.options import ReadOptions
+
+if TYPE_CHECKING:
+    import datetime as dt
+    import os
+    from collections.abc import Iterable
+    from decimal import Decimal
+
+    from indexledger.replay.sources import Source
+
+__all__ = ["ReadOptions", "read_levels", "read_sources", "read_text"]
+
+_DEFAULTS = ReadOptions()
+
+
+def read_sources(inputs: Iterable[object], options: ReadOptions = _DEFAULTS) -> list[Source]:
+    """Read files, folders, frames, or "-" for standard input. Bad input becomes `faults`."""
+    from indexledger.adapters.readers import sources
+
+    return sources.read_sources(inputs, options)
+
+
+def read_levels(
+    given: object, options: ReadOptions = _DEFAULTS, column: str | None = None
+) -> dict[dt.date, Decimal]:
+    """Someone else's levels, oldest first, with the decimals as written. Raises `Refusal`.
+
+    `column` chooses among several columns of levels. A file with only one does not need it.
+    """
+    from indexledger.adapters.readers import levels
+
+    return levels.read_levels(given, options, column)
+
+
+def read_text(path: str | os.PathLike[str]) -> tuple[str, str]:
+    """A small text file such as a rulebook, however saved, and its SHA-256. Raises `Refusal`."""
+    from indexledger.adapters.readers import texts
+
+    return texts.read_text(path)

@@ -1,0 +1,107 @@
+"""Securities and attributes: one fact for each cell that is filled."""
+
+import re
+from collections.abc import Iterator
+
+from indexledger.adapters.readers import cells, headers, numbers
+from indexledger.adapters.readers.layouts import Layout
+from indexledger.adapters.readers.report import Unreadable, shown
+from indexledger.adapters.readers.rows import Row, rows_of
+from indexledger.adapters.readers.tables import Table
+from indexledger.domain.facts import Attribute, Detail
+from indexledger.replay.sources import FactRow
+
+_KEYS = ("date", "symbol", "withdraw")
+_IDENTIFIERS = frozenset({"name", "isin", "ric", "cusip", "sedol", "figi", "lei", "id", "exchange"})
+
+
+def read_descriptions(table: Table, layout: Layout) -> list[FactRow]:
+    names = _names(table, layout)
+    numeric = _numeric_columns(table, layout, names)
+    kind = Detail if layout.kind == "securities" else Attribute
+    facts = []
+    for row in rows_of(table, layout, numeric.values()):
+        symbol = row.read("symbol", cells.symbol) or ""
+        values = dict(_values(row, names, numeric))
+        if row.withdraw and not values:
+            values = dict.fromkeys(names.values(), "")
+        if not values and kind is Detail:
+            values = {"symbol": symbol}
+        elif not values:
+            table.report.leave_out("no values", [row.number])
+        if row.is_sound:
+            facts += [
+                FactRow(kind(row.date, symbol, name, value), row.number, row.withdraw)
+                for name, value in values.items()
+            ]
+    return facts
+
+
+def _names(table: Table, layout: Layout) -> dict[str, str]:
+    """The name that each column's values are recorded under."""
+    names = {name: name for name in layout.columns if name not in _KEYS}
+    for position, header in layout.others.items():
+        name = headers.snake(header)
+        if not name:
+            table.report.note(f"The column {shown(header)} was not used: it has no name")
+        elif name in (*names.values(), *_KEYS):
+            cause = f"Two columns are both read as {shown(name)}"
+            raise Unreadable(cause, "Remove or rename one", table.header.row)
+        else:
+            names[str(position)] = name
+    if not names and layout.kind == "attributes":
+        cause = "There is no column of values"
+        raise Unreadable(cause, "Add a column for each attribute", table.header.row)
+    return names
+
+
+def _numeric_columns(table: Table, layout: Layout, names: dict[str, str]) -> dict[str, int]:
+    """Those in which most values are numbers, and none is a code such as 0012."""
+    columns = {
+        column: int(column)
+        for column, name in names.items()
+        if column not in layout.columns and name not in _IDENTIFIERS
+    }
+    texts: dict[str, set[str]] = {column: set() for column in columns}
+    for chunk in table.read(columns):
+        for column in columns:
+            texts[column].update(chunk[column].drop_nulls().unique())
+    return {column: position for column, position in columns.items() if _is_numeric(texts[column])}
+
+
+def _is_numeric(texts: set[str]) -> bool:
+    present = [text for text in texts if not numbers.is_missing(text)]
+    if any(re.match(r"0\d+$", text) for text in present):
+        return False
+    count = sum(bool(_number(text, ".") or _number(text, ",")) for text in present)
+    return count > 0 and 2 * count >= len(present)
+
+
+def _number(text: str, mark: str) -> str | None:
+    if text.isascii() and text.isdigit():
+        return text
+    # 3M and ABC1 may well be words.
+    found = None if re.search(r"[A-DF-Za-df-z]", text) else numbers.read_number(text, mark)
+    return f"{numbers.normal(found.value):f}" if found else None
+
+
+def _values(row: Row, names: dict[str, str], numeric: dict[str, int]) -> Iterator[tuple[str, str]]:
+    for column, name in names.items():
+        text = row[column]
+        if not text or (column in numeric and numbers.is_missing(text)):
+            continue
+        if row.withdraw:
+            yield name, cells.text(text)
+        elif name == "currency":
+            yield name, row.read(column, cells.currency) or ""
+        elif name in ("isin", "ric"):
+            yield name, row.read(column, cells.name, name.upper()) or ""
+        elif column not in numeric:
+            is_a_flag = text.lower() in ("true", "false")  # which a spreadsheet puts in capitals
+            yield name, text.lower() if is_a_flag else cells.text(text)
+        elif number := _number(text, row.mark):
+            yield name, number
+        else:
+            if _number(text, "." if row.mark == "," else ","):
+                row.read(column, cells.number, row.mark, name)
+            yield name, cells.text(text)

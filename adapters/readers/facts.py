@@ -1,0 +1,96 @@
+"""Corporate actions, FX rates, signals and futures: one fact for each row."""
+
+from collections.abc import Callable
+from decimal import Decimal
+
+from indexledger.adapters.readers import cells, headers, numbers
+from indexledger.adapters.readers.layouts import Layout
+from indexledger.adapters.readers.report import BadCell, shown
+from indexledger.adapters.readers.rows import Row, rows_of
+from indexledger.adapters.readers.tables import Table
+from indexledger.domain.actions import KINDS, faults_in
+from indexledger.domain.currencies import major_of
+from indexledger.domain.errors import suggestion
+from indexledger.domain.facts import Action, Fact, FxRate, Settlement, Signal
+from indexledger.replay.sources import FactRow
+
+_TERMS = ("amount", "new", "old", "price", "disadvantage")
+_KIND_BY_KEY = {headers.key(kind): kind for kind in KINDS} | {"nationalization": "nationalisation"}
+
+
+def read_facts(table: Table, layout: Layout) -> list[FactRow]:
+    numeric = [i for name, i in layout.columns.items() if name in (*_TERMS, "rate", "settle")]
+    facts = []
+    for row in rows_of(table, layout, numeric):
+        fact = READERS[layout.kind](row)
+        if row.is_sound:
+            facts.append(FactRow(fact, row.number, row.withdraw))
+    return facts
+
+
+def _action(row: Row) -> Action:
+    action = Action(
+        row.date,
+        row.read("symbol", cells.symbol) or "",
+        _KIND_BY_KEY.get(headers.key(row["kind"]), ""),
+        other=row.read("other", cells.symbol) if row["other"] else None,
+        id=row.read("id", cells.name, "id") if row["id"] else None,
+    )
+    if not action.kind:
+        row.fault(f"{shown(row['kind'])} is not a kind of action", suggestion(row["kind"], KINDS))
+    if row.withdraw:
+        return action
+    currency = None
+    if not numbers.is_missing(row["currency"]):
+        currency = row.read("currency", cells.currency)
+    terms: dict[str, Decimal] = {}
+    for name in _TERMS:
+        if not numbers.is_missing(row[name]) and (
+            found := row.read(name, cells.number, row.mark, name)
+        ):
+            terms[name] = numbers.normal(found.value)
+            try:
+                currency = cells.agreed_currency(currency, found.currency)
+            except BadCell as error:
+                row.fault(error.cause, error.remedy)
+    action = action._replace(currency=currency, **terms)  # type: ignore[arg-type]
+    for cause, remedy in faults_in(action) if row.is_sound else ():
+        row.fault(cause, remedy)
+    return action
+
+
+def _positive(row: Row, column: str, what: str) -> Decimal:
+    found = None if row.withdraw else row.read(column, cells.positive, row.mark, what)
+    return numbers.normal(found.value) if found else Decimal(1)
+
+
+def _fx_rate(row: Row) -> FxRate:
+    base, quote = row.read("base", cells.currency), row.read("quote", cells.currency)
+    if base and quote and major_of(base)[0] == major_of(quote)[0]:
+        row.fault(f"{base} and {quote} are the same currency", "Remove the row: it needs no rate")
+    return FxRate(row.date, base or "", quote or "", _positive(row, "rate", "rate"))
+
+
+def _signal(row: Row) -> Signal:
+    value = row["value"].lower()
+    if value not in ("positive", "negative") and not row.withdraw:
+        row.fault(f"{shown(row['value'])} is not a signal's value", "Write positive or negative")
+    name = row.read("signal", cells.name, "signal") or ""
+    return Signal(row.date, name, "negative" if value == "negative" else "positive")
+
+
+def _settlement(row: Row) -> Settlement:
+    return Settlement(
+        row.date,
+        row.read("root", cells.symbol) or "",
+        row.read("contract_month", cells.contract_month) or "",
+        _positive(row, "settle", "settlement price"),
+    )
+
+
+READERS: dict[str, Callable[[Row], Fact]] = {
+    "actions": _action,
+    "fx": _fx_rate,
+    "signals": _signal,
+    "futures": _settlement,
+}

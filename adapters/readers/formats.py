@@ -1,0 +1,68 @@
+"""A file's format is told by its first bytes, never by its name."""
+
+import hashlib
+import os
+from pathlib import Path
+
+from indexledger.adapters.readers import frames, headers, inputs, limits
+from indexledger.adapters.readers.delimited import read_delimited
+from indexledger.adapters.readers.encodings import as_utf8
+from indexledger.adapters.readers.grids import Grid
+from indexledger.adapters.readers.options import ReadOptions
+from indexledger.adapters.readers.report import Report, Unreadable, shown
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OTHER_FORMATS = {
+    b"%PDF": "a PDF document",
+    b"BZh9": "a bzip2 archive",
+    b"\xfd7zXZ": "an xz archive",
+    b"\x28\xb5\x2f\xfd": "a Zstandard archive",
+    b"SQLite format": "an SQLite database",
+    b"<!doctype html": "a web page",
+    b"<html": "a web page",
+    b"<?xml": "an XML document",
+}
+
+
+def name_for(given: object) -> str:
+    if not isinstance(given, str | os.PathLike):
+        return "frame" if frames.is_frame(given) else type(given).__name__
+    return "standard input" if given == inputs.STANDARD_INPUT else inputs.name_of(Path(given))
+
+
+def open_grids(given: object, options: ReadOptions, report: Report) -> tuple[dict[str, Grid], str]:
+    """The input's tables by the name of their sheet, and its SHA-256."""
+    if frames.is_frame(given):
+        grid, digest = frames.read_frame(given)
+        return {"": grid}, digest
+    if not isinstance(given, str | os.PathLike):
+        raise Unreadable("This cannot be read", "Give a path, or a pandas or Polars DataFrame")
+    data = inputs.read_bytes(Path(given), limits.MOST_FILE_BYTES)
+    return _grids(inputs.unpacked(data), options, report), hashlib.sha256(data).hexdigest()
+
+
+def _grids(data: bytes, options: ReadOptions, report: Report) -> dict[str, Grid]:
+    if data.startswith(b"PAR1"):
+        return {"": frames.read_parquet(data)}
+    if data.startswith(_WORKBOOK_MARKS):
+        return _tables_in_workbook(data, options, report)
+    for mark, what in _OTHER_FORMATS.items():
+        if data[:100].lstrip().lower().startswith(mark.lower()):
+            raise Unreadable(f"This is {what}", "Give CSV, TSV, Excel, Parquet or JSON Lines")
+    data = as_utf8(data, options.encoding, report)
+    if b"".join(data[:1000].split()).startswith((b"{", b"[{")):
+        return {"": frames.read_json(data, report)}
+    return {"": read_delimited(data, lambda head: headers.best_rank(head, options), report)}
+
+
+def _tables_in_workbook(data: bytes, options: ReadOptions, report: Report) -> dict[str, Grid]:
+    from indexledger.adapters.readers.workbooks import read_workbook
+
+    sheets = read_workbook(data, options.sheet)
+    if not sheets:
+        raise Unreadable("The workbook is empty", "Check that it was saved whole")
+    tables = {name: grid for name, grid in sheets.items() if headers.best_rank(grid.head, options)}
+    for name in sheets:
+        if tables and name not in tables:
+            report.note(f"Sheet {shown(name)} was not read: it has no header with a date or symbol")
+    return tables or dict([next(iter(sheets.items()))])

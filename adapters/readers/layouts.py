@@ -1,0 +1,146 @@
+"""What a table holds, told by its header."""
+
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from indexledger.adapters.readers import headers
+from indexledger.adapters.readers.report import Unreadable, shown
+from indexledger.adapters.readers.tables import Table
+from indexledger.domain.errors import some
+
+
+class Columns(NamedTuple):
+    key: tuple[str, ...]  # all that a withdrawal needs
+    needed: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+
+
+_DETAILS = ("name", "isin", "ric", "currency", "country", "exchange", "type")
+_TERMS = ("amount", "currency", "new", "old", "price", "other", "disadvantage", "id")
+COLUMNS = {
+    "prices": Columns(("date", "symbol"), ("close",), ("volume", "currency", "dividend", "split")),
+    "wide": Columns(("date",)),
+    "securities": Columns(("symbol",), (), ("date", *_DETAILS)),
+    "actions": Columns(("date", "symbol", "kind"), (), _TERMS),
+    "fx": Columns(("date", "base", "quote"), ("rate",)),
+    "members": Columns(("date", "list"), ("symbol",), ("weight",)),
+    "attributes": Columns(("date", "symbol")),
+    "signals": Columns(("date", "signal"), ("value",)),
+    "futures": Columns(("date", "root", "contract_month"), ("settle",)),
+}
+OPEN_KINDS = ("wide", "securities", "attributes")  # which take any further columns
+
+# Tried in order: the columns that give a kind away.
+_TELLS = (
+    ("actions", ("kind", "date")),
+    ("futures", ("root", "contract_month")),
+    ("fx", ("base", "quote")),
+    ("signals", ("signal", "value")),
+    ("members", ("list", "symbol", "date")),
+    ("prices", ("close", "date")),
+    ("prices", ("adj_close", "date")),
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    kind: str
+    columns: dict[str, int]  # by our name
+    others: dict[int, str]  # the headers of the rest
+    symbol: str | None  # of every row, where no column gives it
+
+
+def recognise(table: Table, symbol_in_name: str | None) -> Layout:
+    options = table.options
+    kind = options.kind or _kind(table)
+    wanted = COLUMNS[kind]
+    columns = table.locate([*wanted.key, *wanted.needed, *wanted.optional, "withdraw"])
+    if kind == "prices" and "close" not in columns and (adjusted := table.find("adj_close")):
+        columns["close"] = adjusted
+    others = table.others(columns)
+    if kind == "wide" and options.symbol and len(others) == 1:
+        kind, columns["close"], others = "prices", next(iter(others)), {}
+    symbol = None
+    if "symbol" in COLUMNS[kind].key and "symbol" not in columns and not table.tickers:
+        symbol = _symbol(table, symbol_in_name)
+    needed = wanted.key + (() if options.withdraw or "withdraw" in columns else wanted.needed)
+    supplied = ["symbol"] if symbol or table.tickers else []
+    if missing := [name for name in needed if name not in [*columns, *supplied]]:
+        raise _lacking(table, kind, missing)
+    _check_others(table, kind, columns, others)
+    return Layout(kind, columns, others, symbol)
+
+
+def _kind(table: Table) -> str:
+    if table.tickers:
+        return "prices"
+    keys = list(table.keys.values())
+    # LOW and OPEN are tickers too, so a wide file is one in which most headers mean nothing to us.
+    known = sum(key in headers.KNOWN for key in keys[1:])
+    if table.has("date") and not table.has("symbol") and not table.options.columns:
+        is_one_security = table.has("close") and table.header.cells[table.find("close") or 0]
+        if 2 * known < len(keys) - 1 and not is_one_security and not table.has("kind"):
+            return "wide"
+    for kind, tells in _TELLS:
+        if table.has(*tells):
+            return kind
+    if "exdate" in keys:
+        return "actions"
+    if not table.has("symbol"):
+        return _nearest_kind(table)
+    if not table.has("date"):
+        return "prices" if table.has("close") else "securities"
+    rest = table.others(table.locate(["date", "symbol", "withdraw"]))
+    details = table.locate(_DETAILS)
+    if not rest or set(map(headers.key, rest.values())) <= {"volume", "open", "high", "low"}:
+        return "prices"
+    if details.keys() & {"name", "isin", "ric", "currency"} or len(details) == len(rest):
+        return "securities"
+    return "attributes"
+
+
+def _nearest_kind(table: Table) -> str:
+    def overlap(kind: str) -> int:
+        return len(table.locate(name for names in COLUMNS[kind] for name in names))
+
+    kind = max(COLUMNS, key=overlap)
+    return "wide" if overlap(kind) == 1 and table.options.columns.keys() == {"date"} else kind
+
+
+def _symbol(table: Table, symbol_in_name: str | None) -> str | None:
+    if not table.options.symbol and symbol_in_name:
+        table.report.note(f"The symbol {symbol_in_name} was taken from the file's name")
+    return table.options.symbol or symbol_in_name
+
+
+def _lacking(table: Table, kind: str, missing: list[str]) -> Unreadable:
+    names = ["ex_date" if (name, kind) == ("date", "actions") else name for name in missing]
+    remedy = f"Add it, or name the column that holds it with --column {names[0]}=HEADER"
+    if missing == ["symbol"]:
+        remedy = "Name the security with --symbol, or its column with --column symbol=HEADER"
+    cause = f"This looks like {kind}, but has no {' or '.join(names)} column among {table.listing}"
+    return Unreadable(cause, remedy, table.header.row)
+
+
+def _check_others(table: Table, kind: str, columns: dict[str, int], others: dict[int, str]) -> None:
+    """A misspelt header must not quietly drop a currency, or turn closes into attributes."""
+    report, row = table.report, table.header.row
+    if kind == "wide":
+        return
+    absent = [name for name in (*COLUMNS[kind].optional, "withdraw") if name not in columns]
+    if kind in OPEN_KINDS:
+        absent = [name for name in absent if name in ("currency", "withdraw")]
+        absent += [] if table.options.kind else ["close"]
+    for header in others.values():
+        near = get_close_matches(headers.key(header), absent, n=1, cutoff=0.8)
+        if near and headers.key(header) not in headers.KNOWN:
+            remedy = f"Rename it, or give --column {near[0]}=HEADER or --ignore-column HEADER"
+            report.fault(f"The column {shown(header)} may be a misspelt `{near[0]}`", remedy, row)
+    for name, header in table.options.columns.items():
+        is_wanted = any(name in names for names in COLUMNS[kind])
+        if is_wanted and name not in columns and headers.key(header) not in table.keys.values():
+            report.note(f"There is no column {shown(header)} to read as {name}")
+    if others and kind not in OPEN_KINDS:
+        unused = list(dict.fromkeys(map(shown, others.values())))
+        report.note(f"Columns not used: {some(unused, 12)}")

@@ -1,0 +1,79 @@
+"""Someone else's index levels."""
+
+import datetime as dt
+from decimal import Decimal
+
+from indexledger.adapters.readers import cells, formats, headers, numbers
+from indexledger.adapters.readers.layouts import Layout
+from indexledger.adapters.readers.options import ReadOptions
+from indexledger.adapters.readers.report import Report, Unreadable, shown
+from indexledger.adapters.readers.rows import rows_of
+from indexledger.adapters.readers.tables import Table, check_mapping, table_in
+from indexledger.domain.errors import Refusal, some
+
+_LEVEL_NAMES = ("level", "indexlevel", "indexvalue", *headers.spellings("close"), "value")
+_INDEX_NAMES = ("index", "variant", *headers.spellings("symbol"))
+
+
+def read_levels(given: object, options: ReadOptions, column: str | None) -> dict[dt.date, Decimal]:
+    if faults := list(options.faults()):
+        raise Refusal(*faults)
+    report = Report(formats.name_for(given))
+    levels: dict[dt.date, Decimal] = {}
+    try:
+        check_mapping(options)
+        grids, _ = formats.open_grids(given, options, report)
+        if len(grids) > 1:
+            raise Unreadable(
+                f"There are several sheets: {some(list(grids))}", "Name one with --sheet"
+            )
+        levels = _levels(table_in(next(iter(grids.values())), options, report), column)
+    except Unreadable as error:
+        report.refuse(error)
+    if not levels and not report.faults:
+        report.fault("There are no levels", "Check that this is the right file")
+    if report.faults:
+        raise Refusal(*report.faults)
+    return dict(sorted(levels.items()))
+
+
+def _levels(table: Table, column: str | None) -> dict[dt.date, Decimal]:
+    columns = table.locate(["date"])
+    if not columns:
+        raise Unreadable(f"There is no date column among {table.listing}", "Head one `date`")
+    columns["level"] = _level_column(table, columns, column)
+    if (index := _first(table, _INDEX_NAMES)) is not None:
+        columns["index"] = index
+    rows = list(rows_of(table, Layout("levels", columns, {}, None), [columns["level"]]))
+    indices = sorted({row["index"] for row in rows})
+    if len(indices) > 1:
+        if column not in indices:
+            cause = f"There are levels of several indices: {some([*map(shown, indices)])}"
+            raise Unreadable(cause, "Name one of them as the column to compare")
+        rows = [row for row in rows if row["index"] == column]
+    levels: dict[dt.date, Decimal] = {}
+    for row in rows:
+        if numbers.is_missing(row["level"]):
+            continue
+        level = row.read("level", cells.number, row.mark, "level")
+        if level and row.is_sound and levels.setdefault(row.date, level.value) != level.value:
+            row.fault(
+                f"{row.date} has two levels, {levels[row.date]} and {level.value}", "Remove one"
+            )
+    return levels
+
+
+def _level_column(table: Table, used: dict[str, int], column: str | None) -> int:
+    others = table.others(used)
+    found = _first(table, (headers.key(column or ""), *_LEVEL_NAMES))
+    if found is None and len(others) != 1:
+        what = f"is headed {shown(column)}" if column else "is plainly the level"
+        cause = f"No column among {table.listing} {what}"
+        raise Unreadable(cause, "Name the column to compare", table.header.row)
+    return next(iter(others)) if found is None else found
+
+
+def _first(table: Table, keys: tuple[str, ...]) -> int | None:
+    return next(
+        (i for key in keys for i, found in table.keys.items() if key and found == key), None
+    )

@@ -1,0 +1,149 @@
+"""A table: a grid whose header has been found, and whose columns have our names."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import polars as pl
+
+from indexledger.adapters.readers import grids, headers
+from indexledger.adapters.readers.dates import looks_like_a_date
+from indexledger.adapters.readers.delimited import REMARK, is_remark
+from indexledger.adapters.readers.grids import ROW, Grid, Line
+from indexledger.adapters.readers.options import ReadOptions
+from indexledger.adapters.readers.report import Report, Unreadable, shown
+from indexledger.domain.errors import some, suggestion
+
+
+@dataclass
+class Table:
+    header: Line
+    sample: list[Line]  # the first few rows
+    chunks: Callable[[], Iterator[pl.DataFrame]]
+    most_rows: int
+    separator: str
+    options: ReadOptions
+    report: Report
+    tickers: list[str] = field(default_factory=list)  # from a second line of header, by column
+
+    def __post_init__(self) -> None:
+        ignored = {headers.key(header) for header in self.options.ignore}
+        self.keys = {
+            position: headers.key(cell)
+            for position, cell in enumerate(self.header.cells)
+            if cell and not cell.startswith("Unnamed: ") and headers.key(cell) not in ignored
+        }
+
+    def find(self, name: str) -> int | None:
+        """The position of the column that we call `name`."""
+        mapped = {
+            "date" if ours == "ex_date" else ours: headers.key(theirs)
+            for ours, theirs in self.options.columns.items()
+        }
+        if mapped.get(name) in self.keys.values():
+            spellings = [mapped[name]]
+        else:
+            spellings = [key for key in headers.spellings(name) if key not in mapped.values()]
+        for spelling in spellings:
+            found = [position for position, key in self.keys.items() if key == spelling]
+            if len(found) > 1 and not self.tickers:
+                cause = f"Two columns are headed {shown(self.header.cells[found[0]])}"
+                raise Unreadable(cause, "Remove or rename one", self.header.row)
+            if found:
+                return found[0]
+        if name == "date" and 0 not in self.keys and self.sample and not self.header.cells[0]:
+            return 0 if looks_like_a_date(self.sample[0].cells[0]) else None
+        return None
+
+    def has(self, *names: str) -> bool:
+        return all(self.find(name) is not None for name in names)
+
+    def locate(self, names: Iterable[str]) -> dict[str, int]:
+        return {name: position for name in names if (position := self.find(name)) is not None}
+
+    def others(self, used: Mapping[str, int]) -> dict[int, str]:
+        """The headers of the columns that are not in `used`."""
+        return {i: self.header.cells[i] for i in self.keys if i not in used.values()}
+
+    def read(self, columns: Mapping[str, int]) -> Iterator[pl.DataFrame]:
+        """Those columns under those names, with the row numbers."""
+        for chunk in self.chunks():
+            yield pl.DataFrame({ROW: chunk[ROW]} | {n: chunk[str(i)] for n, i in columns.items()})
+
+    @property
+    def listing(self) -> str:
+        return some([shown(cell) for cell in self.header.cells if cell])
+
+
+def table_in(grid: Grid, options: ReadOptions, report: Report) -> Table:
+    if not grid.head:
+        raise Unreadable("The file is empty", "Check that it was saved or sent whole")
+    ranks = headers.ranks(grid.head, options)
+    if not any(ranks):
+        cause = f"No header names a date or a symbol column; it begins {_start(grid.head[0])}"
+        remedy = "Add a header such as date,symbol,close, or map yours with --column date=HEADER"
+        raise Unreadable(cause, remedy, grid.head[0].row)
+    first = last = ranks.index(max(ranks))
+    header, tickers = grid.head[first], list[str]()
+    if stacked := _stacked_header(grid.head):
+        first, last, header, tickers = stacked
+    grids.check_width(len(header.cells))
+    report.leave_out("above the header", [line.row for line in grid.head[:first]])
+    end = Line(grid.head[last].row, header.cells)
+    sample = [line for line in grid.head[last + 1 :] if len(line.cells) >= len(header.cells)]
+
+    def chunks() -> Iterator[pl.DataFrame]:
+        return (_data_rows(chunk, table) for chunk in grid.below(end))
+
+    table = Table(header, sample, chunks, grid.most_rows, grid.separator, options, report, tickers)
+    return table
+
+
+def check_mapping(options: ReadOptions) -> None:
+    for name in options.columns:
+        if name not in (names := [*headers.NAMES, "ex_date"]):
+            raise Unreadable(f"We have no column {shown(name)} to map to", suggestion(name, names))
+
+
+def _start(line: Line) -> str:
+    return shown(",".join(line.cells))
+
+
+def _stacked_header(head: list[Line]) -> tuple[int, int, Line, list[str]] | None:
+    """yfinance's header: a line of fields, a line of tickers, and then the word Date alone."""
+    for first, (one, two) in enumerate(pairwise(head)):
+        if len(one.cells) != len(two.cells) or looks_like_a_date(two.cells[0]):
+            continue
+        for fields, tickers in ((one, two), (two, one)):
+            labels = {headers.key(fields.cells[0]), headers.key(tickers.cells[0])}
+            names = {headers.key(cell) for cell in fields.cells[1:]}
+            if labels <= {"price", "ticker", "attributes", "symbols", ""} and (
+                names & {"close", "adjclose"} and all(tickers.cells[1:2])
+            ):
+                after = head[first + 2].cells if first + 2 < len(head) else [""]
+                is_labelled = headers.key(after[0]) in ("date", "datetime") and not any(after[1:])
+                header = Line(fields.row, ["Date", *fields.cells[1:]])
+                return first, first + 1 + is_labelled, header, list(tickers.cells)
+    return None
+
+
+def _data_rows(chunk: pl.DataFrame, table: Table) -> pl.DataFrame:
+    """The chunk without its empty rows, its remarks, and the headers of files joined to it."""
+    named = [i for i, cell in enumerate(table.header.cells) if cell]
+    repeats = chunk[str(named[0])].eq_missing(table.header.cells[named[0]])
+    if repeats.any():
+        repeats &= chunk[str(named[-1])].eq_missing(table.header.cells[named[-1]])
+        table.report.leave_out("the header again", chunk[ROW].filter(repeats))
+        chunk = chunk.filter(~repeats)
+    cells = chunk.drop(ROW)
+    if sum(not column.has_nulls() for column in cells) > 1:
+        return chunk
+    filled = cells.select(pl.sum_horizontal(pl.all().is_not_null())).to_series()
+    remarks = []
+    if table.has("date"):  # elsewhere, a lone cell is a symbol
+        lone = chunk.filter(filled == 1).select(ROW, pl.coalesce(pl.exclude(ROW)))
+        remarks = [
+            row for row, text in lone.rows() if is_remark(text) and not looks_like_a_date(text)
+        ]
+        table.report.leave_out(REMARK, remarks)
+    return chunk.filter((filled > 0) & ~chunk[ROW].is_in(remarks))
