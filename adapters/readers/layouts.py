@@ -56,8 +56,8 @@ def recognise(table: Table, symbol_in_name: str | None) -> Layout:
     kind = options.kind or _kind(table)
     wanted = COLUMNS[kind]
     columns = table.locate([*wanted.key, *wanted.needed, *wanted.optional, "withdraw"])
-    if kind == "prices" and "close" not in columns and (adjusted := table.find("adj_close")):
-        columns["close"] = adjusted
+    if kind == "prices":
+        columns |= _least_adjusted_close(table)
     others = table.others(columns)
     if kind == "wide" and options.symbol and len(others) == 1:
         kind, columns["close"], others = "prices", next(iter(others)), {}
@@ -68,8 +68,17 @@ def recognise(table: Table, symbol_in_name: str | None) -> Layout:
     supplied = ["symbol"] if symbol or table.tickers else []
     if missing := [name for name in needed if name not in [*columns, *supplied]]:
         raise _lacking(table, kind, missing)
+    if options.symbol and "symbol" in columns:
+        table.report.note("The file names its own symbols, so --symbol was not used")
     _check_others(table, kind, columns, others)
     return Layout(kind, columns, others, symbol)
+
+
+def _least_adjusted_close(table: Table) -> dict[str, int]:
+    names = ["close", "adj_close"]
+    if "close" not in table.options.columns:
+        names.insert(0, "unadjusted_close")
+    return {"close": position for position in reversed(table.locate(names).values())}
 
 
 def _kind(table: Table) -> str:

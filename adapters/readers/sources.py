@@ -4,7 +4,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from indexledger.adapters.readers import formats, frames, inputs
+from indexledger.adapters.readers import adjustments, formats, frames, inputs
+from indexledger.adapters.readers.adjustments import Reading
 from indexledger.adapters.readers.descriptions import read_descriptions
 from indexledger.adapters.readers.facts import read_facts
 from indexledger.adapters.readers.grids import Grid
@@ -14,6 +15,7 @@ from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.prices import read_prices
 from indexledger.adapters.readers.report import Report, Unreadable, shown
 from indexledger.adapters.readers.tables import check_mapping, table_in
+from indexledger.adapters.readers.vendors import vendor_of
 from indexledger.domain.errors import Fault, some
 from indexledger.replay.sources import Source
 
@@ -28,26 +30,29 @@ def read_sources(given: Iterable[object], options: ReadOptions) -> list[Source]:
         faults.append(Fault(error.cause, error.remedy))
     if faults:
         return [Source("options", "", faults=faults)]
-    sources = []
+    readings = []
     for one in given:
         is_folder = isinstance(one, str | os.PathLike) and one != "" and os.path.isdir(one)
-        sources += _folder(Path(str(one)), options) if is_folder else _file(one, options)
-    return sources
+        readings += _folder(Path(str(one)), options) if is_folder else _file(one, options)
+    adjustments.settle(readings)
+    return [reading.source for reading in readings]
 
 
-def _folder(folder: Path, options: ReadOptions) -> list[Source]:
+def _folder(folder: Path, options: ReadOptions) -> list[Reading]:
     name = inputs.name_of(folder)
     try:
         files, others = inputs.files_in(folder)
     except Unreadable as error:
-        return [Source(name, "", faults=[Fault(error.cause, error.remedy, name)])]
-    sources = [source for path in files for source in _file(path, options, folder=name)]
+        return [Reading(Source(name, "", faults=[Fault(error.cause, error.remedy, name)]))]
+    readings = [reading for path in files for reading in _file(path, options, folder=name)]
     if others:
-        sources[0].notes.append(f"Not read from {name}: {some([shown(p.name) for p in others])}")
-    return sources
+        readings[0].source.notes.append(
+            f"Not read from {name}: {some([shown(p.name) for p in others])}"
+        )
+    return readings
 
 
-def _file(given: object, options: ReadOptions, folder: str | None = None) -> list[Source]:
+def _file(given: object, options: ReadOptions, folder: str | None = None) -> list[Reading]:
     name = formats.name_for(given) if folder is None else f"{folder}/{formats.name_for(given)}"
     symbol = None if folder is None else inputs.symbol_in_name(Path(str(given)))
     report = Report(name)
@@ -55,26 +60,32 @@ def _file(given: object, options: ReadOptions, folder: str | None = None) -> lis
         grids, digest = formats.open_grids(given, options, report)
     except Unreadable as error:
         report.refuse(error)
-        return [report.add_to(Source(name, ""))]
+        return [Reading(report.add_to(Source(name, "")))]
     if len(grids) == 1:
         return [_table(next(iter(grids.values())), digest, options, report, symbol)]
-    sources = [
+    readings = [
         _table(grid, digest, options, Report(f"{name}[{sheet}]"), None)
         for sheet, grid in grids.items()
     ]
-    report.add_to(sources[0])
-    return sources
+    report.add_to(readings[0].source)
+    return readings
 
 
 def _table(
     grid: Grid, digest: str, options: ReadOptions, report: Report, symbol: str | None
-) -> Source:
+) -> Reading:
     source = Source(report.name, digest)
+    reading = Reading(source)
     try:
         table = table_in(grid, options, report)
         layout = recognise(table, symbol)
         source.layout = "wide prices" if layout.kind == "wide" else layout.kind
         if layout.kind in ("prices", "wide"):
+            if vendor := vendor_of(table, layout):
+                source.layout = f"{vendor.name} prices"
+            gives_splits = "split" in layout.columns
+            adjusted = adjustments.declared_or_known(vendor, gives_splits, options, report)
+            reading = Reading(source, adjusted, gives_splits)
             source.prices, source.facts = read_prices(table, layout)
         elif layout.kind in ("securities", "attributes"):
             source.facts = read_descriptions(table, layout)
@@ -86,4 +97,5 @@ def _table(
         report.refuse(error)
     if report.faults:
         source.prices = None  # whose arrays have holes where the faults are
-    return report.add_to(source)
+    report.add_to(source)
+    return reading
