@@ -10,6 +10,9 @@ from indexledger.adapters.readers.report import BadCell, shown
 from indexledger.domain.currencies import MINOR_UNITS, is_currency, major_of, same_currency
 from indexledger.domain.facts import CASH_PREFIX, INDEX_PREFIX
 
+# No-break spaces, curly quotes, and the full-width letters of East Asian keyboards.
+_LOOKALIKES = {0xA0: 0x20, 0x2018: 0x27, 0x2019: 0x27, 0x201C: 0x22, 0x201D: 0x22}
+_LOOKALIKES |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _FLAGS = dict.fromkeys(["true", "yes", "y", "1", "1.0", "x", "withdraw"], True)
 _FLAGS |= dict.fromkeys(["", "false", "no", "n", "0", "0.0"], False)
 
@@ -17,9 +20,9 @@ _FLAGS |= dict.fromkeys(["", "false", "no", "n", "0", "0.0"], False)
 def text(written: str) -> str:
     """One form for text that looks the same: a Mac writes é as two characters."""
     written = written.replace("\r\n", "\n")
-    return (
-        written if written.isascii() else unicodedata.normalize("NFC", written).replace("\xa0", " ")
-    )
+    if written.isascii():
+        return written
+    return unicodedata.normalize("NFC", written).translate(_LOOKALIKES)
 
 
 def name(written: str, what: str) -> str:
@@ -48,6 +51,7 @@ def symbol(written: str) -> str:
 
 
 def currency(written: str) -> str:
+    written = name(written, "currency")
     if is_currency(written):
         return written
     # Capitals are no safe mending where case tells pounds from pence.

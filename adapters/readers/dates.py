@@ -4,6 +4,7 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Collection
+from contextlib import suppress
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -31,6 +32,7 @@ _CLOCK = re.compile(
     r" ?(?P<half>[AP]M)? ?(?:(?P<utc>Z|UTC|GMT)|[A-Z]{2,4})? ?(?P<offset>[+-][01]\d(?::?\d\d)?)?$",
     re.I | re.A,
 )
+_ISO = re.compile(r"\d{4}-\d\d-\d\d", re.A)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.I)
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _UNIX_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
@@ -164,6 +166,9 @@ def _check_for_shifted_days(written: dict[str, _Written], report: Report) -> Non
 
 
 def _read(text: str, declared: str | None = None) -> _Written:
+    if _ISO.fullmatch(text):
+        with suppress(ValueError):
+            return _Written({"": dt.date.fromisoformat(text)})
     text = text.removeprefix("'")
     if len(text) > 50:
         return _Written({})

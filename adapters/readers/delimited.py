@@ -28,6 +28,8 @@ def read_delimited(data: bytes, rank: Callable[[list[Line]], int], report: Repor
     def below(header: Line) -> Iterator[pl.DataFrame]:
         return _Body(data, separator, header, report).chunks()
 
+    if data[-1:].isdigit():
+        report.note("The last line has no line end: check that its number was not cut short")
     most_rows = sum(_count(block, "\n") for _, block in _blocks(data, 0)) + 1
     return Grid(heads[separator], below, most_rows, separator)
 
@@ -163,4 +165,4 @@ REMARK = "a remark, not data"
 def is_remark(text: str) -> bool:
     """Words such as "Source: the exchange", as against a row with the wrong separator."""
     is_a_row = re.search(r"[;\t|].*[;\t|]|\d[,;\t|]\S|\S[,;\t|]\d", text)
-    return bool(re.match(r"#|\(?\d* ?[^\W\d]{3,}:? +\S", text.strip())) and not is_a_row
+    return bool(re.match(r"#|```|\(?\d* ?[^\W\d]{3,}:? +\S", text.strip())) and not is_a_row

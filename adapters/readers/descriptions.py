@@ -87,21 +87,27 @@ def _number(text: str, mark: str) -> str | None:
 
 def _values(row: Row, names: dict[str, str], numeric: dict[str, int]) -> Iterator[tuple[str, str]]:
     for column, name in names.items():
-        text = row[column]
-        if not text or (column in numeric and numbers.is_missing(text)):
+        if not (text := row[column]):
             continue
         if row.withdraw:
             yield name, cells.text(text)
+        elif (column in numeric or name in ("isin", "ric")) and numbers.is_missing(text):
+            row.report.leave_out(f"no {name}", [row.number])
+        elif column in numeric:
+            yield name, _number(text, row.mark) or _word_among_numbers(row, column, name)
         elif name == "currency":
             yield name, row.read(column, cells.currency) or ""
         elif name in ("isin", "ric"):
             yield name, row.read(column, cells.name, name.upper()) or ""
-        elif column not in numeric:
+        else:
             is_a_flag = text.lower() in ("true", "false")  # which a spreadsheet puts in capitals
             yield name, text.lower() if is_a_flag else cells.text(text)
-        elif number := _number(text, row.mark):
-            yield name, number
-        else:
-            if _number(text, "." if row.mark == "," else ","):
-                row.read(column, cells.number, row.mark, name)
-            yield name, cells.text(text)
+
+
+def _word_among_numbers(row: Row, column: str, name: str) -> str:
+    """A rating of NR or a code such as 130A is kept. What was meant as a number is refused."""
+    text = row[column]
+    if re.search(r"^#|^-?(?i:inf|infinity)$|\d[ .,]| \d|\d[KMB]$", text):
+        remedy = f"Write it like 1234{row.mark}5, as the rest of its column is, or clear it"
+        row.fault(f"The {name} {shown(text)} is not a plain number", remedy)
+    return cells.text(text)

@@ -22,6 +22,9 @@ def read_facts(table: Table, layout: Layout) -> list[FactRow]:
     numeric = [i for name, i in layout.columns.items() if name in (*_TERMS, "rate", "settle")]
     facts = []
     for row in rows_of(table, layout, numeric):
+        if layout.kind == "futures" and numbers.is_missing(row["settle"]) and not row.withdraw:
+            table.report.leave_out("no settlement price", [row.number])
+            continue
         fact = READERS[layout.kind](row)
         if row.is_sound:
             facts.append(FactRow(fact, row.number, row.withdraw))

@@ -58,7 +58,7 @@ def _grids(data: bytes, options: ReadOptions, report: Report) -> dict[str, Grid]
 def _tables_in_workbook(data: bytes, options: ReadOptions, report: Report) -> dict[str, Grid]:
     from indexledger.adapters.readers.workbooks import read_workbook
 
-    sheets = read_workbook(data, options.sheet)
+    sheets = read_workbook(data, options.sheet, report)
     if not sheets:
         raise Unreadable("The workbook is empty", "Check that it was saved whole")
     tables = {name: grid for name, grid in sheets.items() if headers.best_rank(grid.head, options)}

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import chain
 from typing import NamedTuple
 
 from indexledger.adapters.readers import headers
@@ -20,7 +21,7 @@ _DETAILS = ("name", "isin", "ric", "currency", "country", "exchange", "type")
 _TERMS = ("amount", "currency", "new", "old", "price", "other", "disadvantage", "id")
 COLUMNS = {
     "prices": Columns(("date", "symbol"), ("close",), ("volume", "currency", "dividend", "split")),
-    "wide": Columns(("date",)),
+    "wide": Columns(("date",), (), ("currency",)),
     "securities": Columns(("symbol",), (), ("date", *_DETAILS)),
     "actions": Columns(("date", "symbol", "kind"), (), _TERMS),
     "fx": Columns(("date", "base", "quote"), ("rate",)),
@@ -43,6 +44,13 @@ _TELLS = (
 )
 
 
+_HALF_THERE = {
+    "prices": ("volume", "open", "high", "low", "currency"),
+    "actions": (*_TERMS, "type", "dividend", "split"),
+    "members": ("weight",),
+}
+
+
 @dataclass(frozen=True)
 class Layout:
     kind: str
@@ -58,6 +66,8 @@ def recognise(table: Table, symbol_in_name: str | None) -> Layout:
     columns = table.locate([*wanted.key, *wanted.needed, *wanted.optional, "withdraw"])
     if kind == "prices":
         columns |= _least_adjusted_close(table)
+    if kind == "actions" and (ex_date := table.find("ex_date")) is not None:
+        columns["date"] = ex_date  # rather than the date of its announcement or payment
     others = table.others(columns)
     if kind == "wide" and options.symbol and len(others) == 1:
         kind, columns["close"], others = "prices", next(iter(others)), {}
@@ -84,37 +94,35 @@ def _least_adjusted_close(table: Table) -> dict[str, int]:
 def _kind(table: Table) -> str:
     if table.tickers:
         return "prices"
-    keys = list(table.keys.values())
-    # LOW and OPEN are tickers too, so a wide file is one in which most headers mean nothing to us.
-    known = sum(key in headers.KNOWN for key in keys[1:])
-    if table.has("date") and not table.has("symbol") and not table.options.columns:
-        is_one_security = table.has("close") and table.header.cells[table.find("close") or 0]
-        if 2 * known < len(keys) - 1 and not is_one_security and not table.has("kind"):
-            return "wide"
+    if "exdate" in table.keys.values():
+        return "actions"
     for kind, tells in _TELLS:
         if table.has(*tells):
             return kind
-    if "exdate" in keys:
-        return "actions"
     if not table.has("symbol"):
-        return _nearest_kind(table)
-    if not table.has("date"):
-        return "prices" if table.has("close") else "securities"
-    rest = table.others(table.locate(["date", "symbol", "withdraw"]))
+        return _kind_without_symbols(table)
     details = table.locate(_DETAILS)
-    if not rest or set(map(headers.key, rest.values())) <= {"volume", "open", "high", "low"}:
-        return "prices"
+    if not table.has("date"):
+        return "prices" if table.has("close") and details.keys() <= {"currency"} else "securities"
+    rest = table.others(table.locate(["date", "symbol", "withdraw"]))
+    # These lack a column. Taken for attributes, they would have no effect and draw no complaint.
+    for kind, names in _HALF_THERE.items():
+        if len(table.locate(names)) == len(rest) and (len(details) < len(rest) or not rest):
+            return kind
     if details.keys() & {"name", "isin", "ric", "currency"} or len(details) == len(rest):
         return "securities"
     return "attributes"
 
 
-def _nearest_kind(table: Table) -> str:
-    def overlap(kind: str) -> int:
-        return len(table.locate(name for names in COLUMNS[kind] for name in names))
-
-    kind = max(COLUMNS, key=overlap)
-    return "wide" if overlap(kind) == 1 and table.options.columns.keys() == {"date"} else kind
+def _kind_without_symbols(table: Table) -> str:
+    """LOW and OPEN are tickers too, so a file is wide if most headers mean nothing to us."""
+    rest = table.others(table.locate(["date", "withdraw", "currency"])).values()
+    known = sum(headers.key(header) in headers.KNOWN for header in rest)
+    if table.has("date") and 2 * known < len(rest) and (len(rest) == 1 or not table.options.symbol):
+        return "wide"
+    if table.options.symbol:
+        return "prices"
+    return max(COLUMNS, key=lambda kind: len(table.locate(chain(*COLUMNS[kind]))))
 
 
 def _symbol(table: Table, symbol_in_name: str | None) -> str | None:
@@ -128,6 +136,8 @@ def _lacking(table: Table, kind: str, missing: list[str]) -> Unreadable:
     remedy = f"Add it, or name the column that holds it with --column {names[0]}=HEADER"
     if missing == ["symbol"]:
         remedy = "Name the security with --symbol, or its column with --column symbol=HEADER"
+    elif not table.options.kind:
+        remedy += ". If the file is of another kind, say which with --kind"
     cause = f"This looks like {kind}, but has no {' or '.join(names)} column among {table.listing}"
     return Unreadable(cause, remedy, table.header.row)
 

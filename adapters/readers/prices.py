@@ -35,8 +35,7 @@ def read_prices(table: Table, layout: Layout) -> tuple[PriceRows, list[FactRow]]
         + [i for i, key in table.keys.items() if key in ("open", "high", "low")],
         [at["volume"] for at in places if "volume" in at],
     )
-    reader = _Reader(table, mark, table.most_rows * len(places))
-    reader.gap = "empty cells" if groups else "no close"
+    reader = _Reader(table, mark, len(groups))
     for chunk in _stacked(table, layout, groups) if groups else table.read(layout.columns):
         reader.add(chunk.with_columns(symbol=pl.lit(layout.symbol)) if layout.symbol else chunk)
     return reader.finish()
@@ -45,7 +44,7 @@ def read_prices(table: Table, layout: Layout) -> tuple[PriceRows, list[FactRow]]
 def _groups(table: Table, layout: Layout) -> dict[str, dict[str, int]]:
     """Where each symbol has columns of its own, their positions."""
     if layout.kind == "wide":
-        found = [(header, "close", position) for position, header in layout.others.items()]
+        found = [(h, "close", i) for i, h in layout.others.items() if not _holds_words(table, i)]
     elif table.tickers:
         names = {table.keys[i]: name for name, i in layout.columns.items() if name in _PER_SYMBOL}
         found = [(table.tickers[i], names[key], i) for i, key in table.keys.items() if key in names]
@@ -67,12 +66,21 @@ def _groups(table: Table, layout: Layout) -> dict[str, dict[str, int]]:
     return groups
 
 
+def _holds_words(table: Table, position: int) -> bool:
+    """Whether a column of a wide table is plainly one of remarks."""
+    texts = [text for line in table.sample if not numbers.is_missing(text := line.cells[position])]
+    if len(texts) < 3 or not all(text.replace(" ", "").isalpha() for text in texts):
+        return False
+    table.report.note(f"The column {shown(table.header.cells[position])} was not used: it is text")
+    return True
+
+
 def _stacked(
     table: Table, layout: Layout, groups: dict[str, dict[str, int]]
 ) -> Iterator[pl.DataFrame]:
     """The long form of a table that has columns for each symbol."""
     symbols = pl.Series([symbol or None for symbol in groups], dtype=pl.String)
-    shared = {name: i for name, i in layout.columns.items() if name in ("date", "withdraw")}
+    shared = {name: i for name, i in layout.columns.items() if name in ("date", "currency", "withdraw")}
     names = {name for group in groups.values() for name in group}
     for chunk in table.chunks():
         again = np.tile(np.arange(chunk.height), len(groups))
@@ -87,10 +95,10 @@ def _stacked(
 
 
 class _Reader:
-    def __init__(self, table: Table, mark: str, most_rows: int) -> None:
+    def __init__(self, table: Table, mark: str, group_count: int) -> None:
         self.options, self.report, self.mark = table.options, table.report, mark
-        self.is_wide = most_rows > table.most_rows
-        self.gap = ""
+        self.is_wide = group_count > 0
+        most_rows = table.most_rows * max(group_count, 1)
         self.dates, self.listings = Codes(), Codes()
         self.carried: list[tuple[int, int, Carried]] = []
         # Filled in place, since joining chunks would need the memory twice over.
@@ -119,7 +127,8 @@ class _Reader:
         for position, carried in carried_in(chunk, self.mark, withdraw, self.report):
             self.carried.append((listings[position], days[position], carried))
         keep = keep | (closes != MISSING)
-        self.report.leave_out(self.gap, np.unique(rows[~keep]).tolist())
+        reason = "no close for some symbols" if self.is_wide else "no close"
+        self.report.leave_out(reason, np.unique(rows[~keep]).tolist())
         chosen = slice(None) if keep.all() else keep
         end = self.count + int(keep.sum())
         for array, part in zip(self.arrays, (listings, days, closes, volumes, rows), strict=True):

@@ -10,6 +10,7 @@ from indexledger.adapters.readers.descriptions import read_descriptions
 from indexledger.adapters.readers.facts import read_facts
 from indexledger.adapters.readers.grids import Grid
 from indexledger.adapters.readers.layouts import recognise
+from indexledger.adapters.readers.lookalikes import note_lookalikes
 from indexledger.adapters.readers.members import read_members
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.prices import read_prices
@@ -32,10 +33,14 @@ def read_sources(given: Iterable[object], options: ReadOptions) -> list[Source]:
         return [Source("options", "", faults=faults)]
     readings = []
     for one in given:
-        is_folder = isinstance(one, str | os.PathLike) and one != "" and os.path.isdir(one)
-        readings += _folder(Path(str(one)), options) if is_folder else _file(one, options)
+        if isinstance(one, str | os.PathLike) and os.path.isdir(one):
+            readings += _folder(Path(one), options)
+        else:
+            readings += _file(one, options)
     adjustments.settle(readings)
-    return [reading.source for reading in readings]
+    sources = [reading.source for reading in readings]
+    note_lookalikes(sources)
+    return sources
 
 
 def _folder(folder: Path, options: ReadOptions) -> list[Reading]:
@@ -97,5 +102,7 @@ def _table(
         report.refuse(error)
     if report.faults:
         source.prices = None  # whose arrays have holes where the faults are
+    elif not source.facts and not (source.prices and len(source.prices.rows)):
+        report.note("It holds nothing to record")
     report.add_to(source)
     return reading

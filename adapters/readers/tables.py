@@ -128,22 +128,42 @@ def _stacked_header(head: list[Line]) -> tuple[int, int, Line, list[str]] | None
 
 
 def _data_rows(chunk: pl.DataFrame, table: Table) -> pl.DataFrame:
-    """The chunk without its empty rows, its remarks, and the headers of files joined to it."""
+    """The chunk without empty rows, remarks, totals, and the headers of files joined to it."""
     named = [i for i, cell in enumerate(table.header.cells) if cell]
     repeats = chunk[str(named[0])].eq_missing(table.header.cells[named[0]])
     if repeats.any():
         repeats &= chunk[str(named[-1])].eq_missing(table.header.cells[named[-1]])
-        table.report.leave_out("the header again", chunk[ROW].filter(repeats))
-        chunk = chunk.filter(~repeats)
+        chunk = _without(chunk, repeats, "the header again", table.report)
+    _check_unnamed_columns(chunk, table)
+    if (date := table.find("date")) is not None:
+        totals = chunk[str(date)].is_in(["Total", "TOTAL", "total", "Totals"]).fill_null(False)
+        chunk = _without(chunk, totals, "a row of totals", table.report)
     cells = chunk.drop(ROW)
     if sum(not column.has_nulls() for column in cells) > 1:
         return chunk
     filled = cells.select(pl.sum_horizontal(pl.all().is_not_null())).to_series()
     remarks = []
-    if table.has("date"):  # elsewhere, a lone cell is a symbol
-        lone = chunk.filter(filled == 1).select(ROW, pl.coalesce(pl.exclude(ROW)))
-        remarks = [
-            row for row, text in lone.rows() if is_remark(text) and not looks_like_a_date(text)
-        ]
-        table.report.leave_out(REMARK, remarks)
-    return chunk.filter((filled > 0) & ~chunk[ROW].is_in(remarks))
+    if date is not None:  # elsewhere, a lone cell is a symbol
+        lone = chunk.filter(filled == 1).select(ROW, pl.coalesce(pl.exclude(ROW))).rows()
+        remarks = [row for row, text in lone if is_remark(text) and not looks_like_a_date(text)]
+    chunk = chunk.filter(filled > 0)
+    return _without(chunk, chunk[ROW].is_in(remarks), REMARK, table.report)
+
+
+def _without(chunk: pl.DataFrame, unwanted: pl.Series, reason: str, report: Report) -> pl.DataFrame:
+    if not unwanted.any():
+        return chunk
+    report.leave_out(reason, chunk[ROW].filter(unwanted))
+    return chunk.filter(~unwanted)
+
+
+def _check_unnamed_columns(chunk: pl.DataFrame, table: Table) -> None:
+    """In a file whose lines end in a comma, the 5 of 12,5 lands under no header."""
+    for position, header in enumerate(table.header.cells):
+        if header or not position or not (column := chunk[str(position)]).count():
+            continue
+        table.report.note(f"Column {position + 1} was not used: it has no header")
+        if table.separator == ",":
+            cause = f"There is a number in column {position + 1}, which has no header"
+            error = Unreadable(cause, "Put quotes round numbers with commas, or head the column")
+            table.report.refuse(error, chunk[ROW].filter(column.str.contains(r"^[0-9.]+$")))

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import unicodedata
 from pathlib import Path
 
 from indexledger.adapters.readers import limits
@@ -25,6 +26,7 @@ def read_text(path: str | os.PathLike[str]) -> tuple[str, str]:
     try:
         data = read_bytes(Path(path), limits.MOST_TEXT_BYTES)
         text = as_utf8(data, None, Report(name), "Save it as UTF-8").decode().replace("\r\n", "\n")
+        text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
         _check_nesting(text)
     except Unreadable as error:
         raise Refusal(Fault(error.cause, error.remedy, name, error.row)) from None

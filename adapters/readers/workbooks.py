@@ -10,17 +10,18 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from indexledger.adapters.readers import grids, limits
 from indexledger.adapters.readers.grids import Grid, Line, cell_text
-from indexledger.adapters.readers.report import Unreadable, first_line, shown
+from indexledger.adapters.readers.report import Report, Unreadable, first_line, shown
 from indexledger.domain.errors import suggestion
 
 _SAVE_AS_CSV = "Save the table as CSV"
+_NO_VALUE = re.compile(rb' t="e"|</f>(<v ?/>|<v></v>)?</c>')
 
 
-def read_workbook(data: bytes, chosen: str | None) -> dict[str, Grid]:
+def read_workbook(data: bytes, chosen: str | None, report: Report) -> dict[str, Grid]:
     """The chosen sheet, or else every visible one that is not empty."""
     try:
         if data.startswith(b"PK"):
-            _check_size(data)
+            _look_inside(data, report)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = {
             name: _grid(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
@@ -44,7 +45,7 @@ def _sheet_names(book: CalamineWorkbook, chosen: str | None) -> list[str]:
     raise Unreadable(f"There is no sheet {shown(chosen)}", suggestion(chosen, book.sheet_names))
 
 
-def _check_size(data: bytes) -> None:
+def _look_inside(data: bytes, report: Report) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > limits.MOST_WORKBOOK_BYTES:
             limit = limits.in_mib(limits.MOST_WORKBOOK_BYTES)
@@ -54,6 +55,8 @@ def _check_size(data: bytes) -> None:
             if b"sheetData" in content and _span(content) > limits.MOST_WORKBOOK_CELLS:
                 cause = f"A sheet spans more than the limit of {limits.MOST_WORKBOOK_CELLS:,} cells"
                 raise Unreadable(cause, f"Delete stray cells far from the table. {_SAVE_AS_CSV}")
+            if b"sheetData" in content and _NO_VALUE.search(content):
+                report.note("Cells with an error, or a formula never calculated, were read as empty")
 
 
 def _span(sheet: bytes) -> int:
@@ -71,15 +74,9 @@ def _span(sheet: bytes) -> int:
 def _grid(rows: Sequence[Sequence[object]]) -> Grid:
     def lines(after_row: int) -> Iterator[Line]:
         for row, cells in enumerate(rows[after_row:], after_row + 1):
-            yield Line(row, [_text(cell) for cell in cells])
+            yield Line(row, [cell_text(cell) for cell in cells])
 
     def below(header: Line) -> Iterator[pl.DataFrame]:
         return grids.chunks_of(lines(header.row), len(header.cells))
 
     return Grid(grids.head_of(lines(0)), below, len(rows))
-
-
-def _text(cell: object) -> str:
-    # A spreadsheet shows and exports 15 digits, so the sum 0.1 + 0.2 in it is 0.3.
-    is_a_fraction = isinstance(cell, float) and not cell.is_integer()
-    return cell_text(float(f"{cell:.15g}") if is_a_fraction else cell)

@@ -1,0 +1,30 @@
+"""Names are taken exactly as written, so a slip in one makes a second security. Say so."""
+
+from collections.abc import Iterator
+
+from indexledger.domain.errors import some
+from indexledger.domain.facts import MemberList, Settlement, Signal
+from indexledger.replay.sources import Source
+
+
+def note_lookalikes(sources: list[Source]) -> None:
+    first_spellings: dict[tuple[str, str], str] = {}
+    for source in sources:
+        pairs = []
+        for what, name in dict.fromkeys(_names(source)):
+            first = first_spellings.setdefault((what, name.casefold().rstrip(".")), name)
+            if first != name:
+                pairs.append(f"{name} is not {first}")
+        if pairs:
+            source.notes.append(f"Letter case and dots count in a name: {some(pairs)}")
+
+
+def _names(source: Source) -> Iterator[tuple[str, str]]:
+    yield from (("symbol", symbol) for symbol in (source.prices.symbols if source.prices else ()))
+    for fact, _, _ in source.facts:
+        if isinstance(fact, MemberList):
+            yield from (("symbol", symbol) for symbol in fact.symbols)
+        if isinstance(fact, MemberList | Settlement | Signal):
+            yield type(fact).__name__, fact.subject
+        elif symbol := getattr(fact, "symbol", None):
+            yield "symbol", symbol
