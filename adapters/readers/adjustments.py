@@ -156,6 +156,6 @@ def _mark(source: Source, prices: PriceRows, symbols: set[str], adjusted: str) -
     if symbols:
         source.notes.append(
             f"Closes of {some(sorted(symbols))} stay adjusted for {_WHAT[adjusted]}, so those "
-            "actions will be refused on their dates. They do not suit weights by price or market cap"
+            "actions will be refused on their dates. They suit no weighting by price or size"
             + (", and a price index on them earns the dividends" if adjusted == "all" else "")
         )

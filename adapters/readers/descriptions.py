@@ -92,7 +92,7 @@ def _values(row: Row, names: dict[str, str], numeric: dict[str, int]) -> Iterato
         if row.withdraw:
             yield name, cells.text(text)
         elif (column in numeric or name in ("isin", "ric")) and numbers.is_missing(text):
-            row.report.leave_out(f"no {name}", [row.number])
+            row.report.leave_out(f"the {name} alone, marked as missing", [row.number])
         elif column in numeric:
             yield name, _number(text, row.mark) or _word_among_numbers(row, column, name)
         elif name == "currency":

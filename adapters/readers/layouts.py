@@ -88,7 +88,8 @@ def _least_adjusted_close(table: Table) -> dict[str, int]:
     names = ["close", "adj_close"]
     if "close" not in table.options.columns:
         names.insert(0, "unadjusted_close")
-    return {"close": position for position in reversed(table.locate(names).values())}
+    found = list(table.locate(names).values())
+    return {"close": found[0]} if found else {}
 
 
 def _kind(table: Table) -> str:

@@ -80,7 +80,9 @@ def _stacked(
 ) -> Iterator[pl.DataFrame]:
     """The long form of a table that has columns for each symbol."""
     symbols = pl.Series([symbol or None for symbol in groups], dtype=pl.String)
-    shared = {name: i for name, i in layout.columns.items() if name in ("date", "currency", "withdraw")}
+    shared = {
+        name: i for name, i in layout.columns.items() if name in ("date", "currency", "withdraw")
+    }
     names = {name for group in groups.values() for name in group}
     for chunk in table.chunks():
         again = np.tile(np.arange(chunk.height), len(groups))

@@ -56,7 +56,9 @@ def _look_inside(data: bytes, report: Report) -> None:
                 cause = f"A sheet spans more than the limit of {limits.MOST_WORKBOOK_CELLS:,} cells"
                 raise Unreadable(cause, f"Delete stray cells far from the table. {_SAVE_AS_CSV}")
             if b"sheetData" in content and _NO_VALUE.search(content):
-                report.note("Cells with an error, or a formula never calculated, were read as empty")
+                report.note(
+                    "Cells with an error, or a formula never calculated, were read as empty"
+                )
 
 
 def _span(sheet: bytes) -> int:

@@ -1,0 +1,47 @@
+import hashlib
+
+import pytest
+
+from indexledger.adapters.readers import read_levels, read_text
+from indexledger.domain.errors import Refusal
+from tests.readers.support import save
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_rulebook_saved_on_windows_is_the_same_text(tmp_path, encoding):
+    saved = 'name = "Société"\r\nlevel =\xa0100\r\n'.encode(encoding)
+    text, digest = read_text(save(tmp_path, saved))
+    assert text == 'name = "Société"\nlevel = 100\n'
+    assert digest == hashlib.sha256(saved).hexdigest()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "date,level\n2025-03-14,1001.50\n2025-03-13,1000\n2025-03-17,.\n",
+        "\ufeffDate,index_level\n13/03/2025,1000\n14/03/2025,1001.50\n",
+        "observation_date;SOMEINDEX\n13.03.2025;1.000\n14.03.2025;1.001,50\n",
+        "date,PR,GTR\n2025-03-13,1,1000\n2025-03-14,2,1001.50\n",
+        "date,index,level\n2025-03-13,GTR,1000\n2025-03-13,PR,1\n2025-03-14,GTR,1001.50\n",
+    ],
+)
+def test_levels_keep_their_decimals_in_any_layout(tmp_path, content):
+    levels = read_levels(save(tmp_path, content), column="GTR")
+    assert [f"{day} {level}" for day, level in levels.items()] == [
+        "2025-03-13 1000",
+        "2025-03-14 1001.50",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("date,PR,GTR\n2025-03-13,1,2\n", "'PR', 'GTR'"),
+        ("date,level\n2025-03-13,1\n2025-03-13,2\n", "row 3: 2025-03-13 has two levels"),
+        ("date,level\n2025-03-13,high\n", "not a number"),
+        ("date,level\n", "no levels"),
+    ],
+)
+def test_levels_that_are_unclear_are_refused(tmp_path, content, words):
+    with pytest.raises(Refusal, match=words):
+        read_levels(save(tmp_path, content))
