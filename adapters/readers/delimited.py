@@ -71,6 +71,18 @@ def _count(block: bytes, character: str) -> int:
     return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord(character)))
 
 
+def _quotes_are_needless(block: bytes, separator: str) -> bool:
+    """Whether each pair of quotes wraps one whole cell, and hides no separator or line end."""
+    if b'"' not in block:
+        return True
+    codes = np.frombuffer(b"\n" + block + b"\n", np.uint8)
+    is_edge = (codes == ord(separator)) | (codes == ord("\n")) | (codes == ord("\r"))
+    quotes, edges = np.flatnonzero(codes == ord('"')), np.flatnonzero(is_edge)
+    opens, closes = quotes[::2], quotes[1::2]
+    next_edges = edges[np.searchsorted(edges, opens)]
+    return bool(is_edge[opens - 1].all()) and np.array_equal(next_edges, closes + 1)
+
+
 class _Body:
     """The lines below a header."""
 
@@ -85,11 +97,13 @@ class _Body:
             start = self.data.find(b"\n", start) + 1 or len(self.data)
         row = self.header.row + 1
         for offset, block in _blocks(self.data, start):
-            if b'"' in block:  # a quoted cell may run on into the next block
+            if not _quotes_are_needless(
+                block, self.separator
+            ):  # a cell may run into the next block
                 yield from self._line_by_line(_lines(self.data, offset), row)
                 break
             height = _count(block, "\n") + (not block.endswith(b"\n"))
-            if (chunk := self._all_at_once(block, height)) is not None:
+            if (chunk := self._all_at_once(block.replace(b'"', b""), height)) is not None:
                 yield grids.numbered(chunk, row)
             else:
                 yield from self._line_by_line(islice(_lines(self.data, offset), height), row)

@@ -196,7 +196,7 @@ class _Reader:
 
 
 def _listing(text: str) -> tuple[str, str | None] | BadCell:
-    symbol, stated, sign = (*text.split(_LISTING), "", "")[:3]
+    symbol, stated, sign = text.rsplit(_LISTING, 2) if text.count(_LISTING) > 1 else (text, "", "")
     try:
         currency = cells.currency(stated) if stated else None
         return cells.symbol(symbol), cells.agreed_currency(currency, sign or None)

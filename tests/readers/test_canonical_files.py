@@ -199,9 +199,10 @@ def test_all_faults_are_listed_together(tmp_path):
 def test_rows_keep_their_numbers_across_blocks(tmp_path, monkeypatch):
     monkeypatch.setattr(delimited, "BLOCK_BYTES", 40)
     lines = [f"2025-03-03,S{row},{row}" for row in range(2, 40)]
-    lines[10], lines[30] = "", '2025-03-03,"S32",32'
+    lines[10], lines[20], lines[30] = "", '"2025-03-03","S22",22', '2025-03-03,S32,"32.0\n"'
+    lines.pop(31)
     prices = read(tmp_path, PRICES + "\n".join(lines)).prices
-    assert prices.rows.tolist() == [row for row in range(2, 40) if row != 12]
+    assert prices.rows.tolist() == [row for row in range(2, 40) if row not in (12, 33)]
     assert (prices.closes == prices.rows * 10**8).all()
     assert [prices.symbols[i] for i in prices.symbol_index] == [f"S{row}" for row in prices.rows]
 
