@@ -253,6 +253,10 @@ class Override(NamedTuple):
         return f"{self.family}: {self.effect} {self.symbol}{value} from {self.date}"
 
 
+def close_key(day: dt.date, symbol: str) -> Key:
+    return ("price", day, symbol)
+
+
 class Close(NamedTuple):
     """One price fix, taken out of its block."""
 
@@ -263,7 +267,7 @@ class Close(NamedTuple):
 
     @property
     def key(self) -> Key:
-        return ("price", self.date, self.symbol)
+        return close_key(self.date, self.symbol)
 
     def __str__(self) -> str:
         return f"{self.symbol} close on {self.date}: {self.close:f}"

@@ -1,0 +1,117 @@
+"""An entry: one atomic append, sealed by a hash over its events and the entry before it."""
+
+import hashlib
+import json
+from datetime import date, datetime
+from typing import NamedTuple
+
+from pydantic import ValidationError
+
+from indexledger.domain.errors import refusal
+from indexledger.domain.events import EVENT_TYPES, FORMAT_VERSION, Event, PricesRecorded
+from indexledger.domain.position import Record
+
+GENESIS = "0" * 64
+SEAL_NAME = "entry-sealed"
+DAMAGE_REMEDY = "Run `indexledger verify`, and restore the ledger from a backup"
+
+
+class SourceFile(Record):
+    name: str
+    sha256: str
+    notes: tuple[str, ...] = ()
+
+
+class Seal(Record):
+    """`events` is a digest of the list of the events' digests, so that a seal stays small."""
+
+    format: int = FORMAT_VERSION
+    entry: int
+    recorded_at: datetime
+    actor: str
+    command: str
+    reason: str
+    summary: str
+    sources: tuple[SourceFile, ...]
+    event_count: int
+    events: str
+    previous: str
+
+
+class Stored(NamedTuple):
+    """An event or a seal as it is stored. `position` counts from 1; the seal's is 0."""
+
+    entry: int
+    position: int
+    topic: str
+    stream: bytes
+    state: bytes
+
+    @property
+    def digest(self) -> str:
+        """For a seal, this is the entry's hash."""
+        head = f"{self.entry}\n{self.position}\n{self.topic}\n{self.stream.hex()}\n".encode()
+        digest = hashlib.sha256(head)
+        digest.update(self.state)
+        return digest.hexdigest()
+
+
+def digest_of_all(digests: list[str]) -> str:
+    return hashlib.sha256("".join(digests).encode()).hexdigest()
+
+
+def stream_prefix(name: str, subject: str | None) -> bytes:
+    """A stream's 16-byte id is 4 bytes for the event's name, 9 for the subject and 3 for the day.
+
+    So a subject's events from a day on, or all events of one name, are one range of ids.
+    """
+    prefix = hashlib.sha256(name.encode()).digest()[:4]
+    return prefix if subject is None else prefix + hashlib.sha256(subject.encode()).digest()[:9]
+
+
+def stream_id(name: str, subject: str, day: date) -> bytes:
+    return stream_prefix(name, subject) + day.toordinal().to_bytes(3)
+
+
+CHAIN = stream_id(SEAL_NAME, "", date.min)
+
+
+def encode(event: Event, entry: int, position: int) -> Stored:
+    """The state is a line of JSON. A price block's packed columns follow the line."""
+    state = event.model_dump_json(by_alias=True).encode()
+    if isinstance(event, PricesRecorded):
+        state += b"\n" + event.payload
+    stream = stream_id(event.NAME, *event.filing)
+    return Stored(entry, position, f"{event.NAME}/{event.VERSION}", stream, state)
+
+
+def encode_seal(seal: Seal) -> Stored:
+    return Stored(seal.entry, 0, f"{SEAL_NAME}/1", CHAIN, seal.model_dump_json().encode())
+
+
+def decode(stored: Stored) -> Event:
+    name, _, version = stored.topic.partition("/")
+    kind = EVENT_TYPES.get(name)
+    if kind is None or version != str(kind.VERSION):
+        cause = f"entry {stored.entry} holds a '{stored.topic}' event, unknown to this release"
+        raise refusal(cause, "Upgrade indexledger")
+    try:
+        if kind is not PricesRecorded:
+            return kind.model_validate_json(stored.state)
+        line, _, payload = stored.state.partition(b"\n")
+        return kind.model_validate_json(line).model_copy(update={"payload": payload})
+    except ValidationError:
+        raise refusal(f"a '{name}' event in entry {stored.entry} is damaged", DAMAGE_REMEDY) from None
+
+
+def decode_seal(stored: Stored) -> Seal:
+    try:
+        if (version := json.loads(stored.state)["format"]) > FORMAT_VERSION:
+            raise refusal(
+                f"the ledger is in format {version}, and this release reads up to format "
+                f"{FORMAT_VERSION}",
+                "Upgrade indexledger",
+            )
+        return Seal.model_validate_json(stored.state)
+    except (ValueError, KeyError, TypeError):
+        raise refusal(f"the seal of entry {stored.entry} is damaged", DAMAGE_REMEDY) from None

@@ -1,0 +1,329 @@
+"""The stored events. Their names, versions and fields are the ledger format: add, never change.
+
+An event is filed under its `NAME`, its `subject` and the last `day` it is about, so a reader
+asks for one subject from one day on, and reads nothing else.
+"""
+
+from datetime import date
+from decimal import Decimal
+from typing import ClassVar, Generic, Literal, NamedTuple, TypeVar
+
+from pydantic import Field
+
+from indexledger.domain import facts
+from indexledger.domain.facts import ALWAYS
+from indexledger.domain.position import Candidate, Position, Rebalance, Record
+from indexledger.domain.prices import Packing
+from indexledger.domain.rulebook import Decision, Rulebook
+
+FORMAT_VERSION = 1
+RULES_VERSION = 1  # raise it with any change to the arithmetic that can alter a digit
+
+EVENT_TYPES: dict[str, type["Event"]] = {}
+
+
+class Filing(NamedTuple):
+    subject: str = ""
+    day: date = ALWAYS
+
+
+class Event(Record):
+    NAME: ClassVar[str]
+    VERSION: ClassVar[int] = 1
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "NAME" in vars(cls):
+            EVENT_TYPES[cls.NAME] = cls
+
+    @property
+    def filing(self) -> Filing:
+        return Filing()
+
+
+# Facts
+
+F = TypeVar("F", bound=facts.Fact)
+
+
+class FactsRecorded(Event, Generic[F]):
+    """Facts of one subject in date order. Each replaces, or withdraws, any with the same key."""
+
+    rows: tuple[F, ...]
+    withdrawn: bool = False
+    source: int | None = None  # which of the entry's files they came from
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(self.rows[-1].subject, self.rows[-1].date)
+
+
+class DetailsRecorded(FactsRecorded[facts.Detail]):
+    NAME = "details-recorded"
+
+
+class AttributesRecorded(FactsRecorded[facts.Attribute]):
+    NAME = "attributes-recorded"
+
+
+class ActionsRecorded(FactsRecorded[facts.Action]):
+    NAME = "actions-recorded"
+
+
+class FxRatesRecorded(FactsRecorded[facts.FxRate]):
+    NAME = "fx-rates-recorded"
+
+
+class MemberListsRecorded(FactsRecorded[facts.MemberList]):
+    NAME = "member-lists-recorded"
+
+
+class SignalsRecorded(FactsRecorded[facts.Signal]):
+    NAME = "signals-recorded"
+
+
+class SettlementsRecorded(FactsRecorded[facts.Settlement]):
+    NAME = "settlements-recorded"
+
+
+class DisruptionsRecorded(FactsRecorded[facts.Disruption]):
+    NAME = "disruptions-recorded"
+
+
+class AcceptancesRecorded(FactsRecorded[facts.Acceptance]):
+    NAME = "acceptances-recorded"
+
+
+class OverridesRecorded(FactsRecorded[facts.Override]):
+    NAME = "overrides-recorded"
+
+
+FACT_EVENTS: dict[type, type[FactsRecorded]] = {  # type: ignore[type-arg]
+    facts.Detail: DetailsRecorded,
+    facts.Attribute: AttributesRecorded,
+    facts.Action: ActionsRecorded,
+    facts.FxRate: FxRatesRecorded,
+    facts.MemberList: MemberListsRecorded,
+    facts.Signal: SignalsRecorded,
+    facts.Settlement: SettlementsRecorded,
+    facts.Disruption: DisruptionsRecorded,
+    facts.Acceptance: AcceptancesRecorded,
+    facts.Override: OverridesRecorded,
+}
+
+
+class SymbolsListed(Event):
+    """Symbols met in a price file for the first time. They take the next numbers, from 0.
+
+    The currency is the one that their closes are in, unless a securities file says otherwise.
+    """
+
+    NAME = "symbols-listed"
+    symbols: tuple[str, ...]
+    currencies: tuple[str, ...]
+
+
+class PricesRecorded(Event):
+    """A block of closes: a row for each of `slots`, and a column for each day.
+
+    A symbol's number is `group` × GROUP_SIZE + its slot. `payload` holds the closes, then the
+    volumes plus one, then eight zero bytes. In both, zero means that there is none.
+    """
+
+    NAME = "prices-recorded"
+    group: int
+    slots: tuple[int, ...]
+    last: date
+    days_before_last: tuple[int, ...]
+    closes: Packing
+    volumes: Packing
+    sources: tuple[int | None, ...]  # one for all the rows, or one for each
+    withdrawn: bool = False
+    payload: bytes = Field(default=b"", exclude=True, repr=False)
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(str(self.group), self.last)
+
+
+class CalendarRecorded(Event):
+    """An exchange's exceptions to Monday to Friday, from `first` through `last`."""
+
+    NAME = "calendar-recorded"
+    code: str
+    first: date
+    last: date
+    holidays: tuple[date, ...]
+    weekend_sessions: tuple[date, ...]
+    early_closes: tuple[date, ...]
+    origin: str
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(self.code)
+
+
+class RowsLeftOut(Event):
+    NAME = "rows-left-out"
+    source: int
+    reason: str
+    rows: tuple[int, ...]
+
+
+# Determinations
+
+
+class FamilyNamed(Event):
+    """The names that an index family answers to, and the indices that it holds."""
+
+    NAME = "family-named"
+    family: str
+    name: str
+    variants: tuple[str, ...]
+    uses: tuple[str, ...]
+
+
+class FamilyEvent(Event):
+    family: str
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(self.family)
+
+
+class RulebookAdopted(FamilyEvent):
+    """A family's first rulebook defines it. A later one amends it from the open of `effective`."""
+
+    NAME = "rulebook-adopted"
+    effective: date
+    rules: Rulebook
+    text: str
+    settings: dict[str, str] = {}  # what was set on top of the text
+    uses: tuple[str, ...] = ()  # those of its symbols that mean other indices
+
+
+class IndexTerminated(Event):
+    NAME = "index-terminated"
+    family: str
+    last_day: date
+
+
+class ApprovalRecorded(Event):
+    """Who stands behind the use of judgement in this entry, and from when it applies."""
+
+    NAME = "approval-recorded"
+    matter: str
+    families: tuple[str, ...]
+    effective: date
+    reason: str
+    approved_by: str
+    detail: str
+
+
+class RebalanceDecided(FamilyEvent):
+    """It replaces, or withdraws, any earlier decision for the same planned day."""
+
+    NAME = "rebalance-decided"
+    rebalance: Rebalance
+    withdrawn: bool = False
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(self.family, self.rebalance.day)
+
+
+class CandidatesAssessed(FamilyEvent):
+    """The evidence for the same entry's rebalance. It is apart, as a replay does not need it."""
+
+    NAME = "candidates-assessed"
+    day: date
+    candidates: tuple[Candidate, ...]
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(self.family, self.day)
+
+
+class LevelsEvent(Event):
+    variant: str
+    days: tuple[date, ...]
+    levels: tuple[Decimal | None, ...]  # None takes back a day that proved to be no session
+    calculated_from: int  # the last entry before this one
+    rules_version: int
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(self.variant, self.days[-1])
+
+
+class LevelsPublished(LevelsEvent):
+    NAME = "levels-published"
+
+
+class LevelsRestated(LevelsEvent):
+    NAME = "levels-restated"
+    case: int
+
+
+class PositionReached(FamilyEvent):
+    """A checkpoint: the shares and divisors to go on from. It replaces any for the same day."""
+
+    NAME = "position-reached"
+    position: Position
+
+    @property
+    def filing(self) -> Filing:
+        return Filing(self.family, self.position.day)
+
+
+class LevelChange(NamedTuple):
+    day: date
+    old: Decimal | None
+    new: Decimal | None
+
+
+class VariantImpact(Record):
+    variant: str
+    levels: tuple[LevelChange, ...]
+    shares_touched: tuple[str, ...]
+    divisor_touched: bool
+
+
+class FactsCorrected(Event):
+    """What the entry's facts replaced, in words, and the keys that a decision may hold back."""
+
+    NAME = "facts-corrected"
+    changes: tuple[str, ...]
+    keys: tuple[str, ...]
+
+
+class CaseOpened(FamilyEvent):
+    """This entry would change a family that was published through `published_through`.
+
+    Until the case is restated, the entry does not count for the family through that day.
+    """
+
+    NAME = "case-opened"
+    case: int
+    cause: Literal["facts", "member", "selection", "rules"]
+    since: date
+    published_through: date
+    impact: tuple[VariantImpact, ...]
+
+
+class CaseDecided(FamilyEvent):
+    """A decision at T, which is `published_through`.
+
+    Unless it restates, the facts that the case's entry corrected stay as they were for the
+    case's days, whatever later corrects them again. The versions recorded by the entries in
+    `in_force` had already replaced them, and stay too.
+    """
+
+    NAME = "case-decided"
+    case: int
+    decision: Decision
+    reason: str
+    approved_by: str
+    published_through: date
+    in_force: tuple[int, ...] = ()
+    impact: tuple[VariantImpact, ...]

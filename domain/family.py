@@ -1,0 +1,62 @@
+"""An index family: variants that share one succession of rulebooks."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from indexledger.domain.calendar import DAY
+from indexledger.domain.events import RulebookAdopted
+from indexledger.domain.facts import INDEX_PREFIX
+from indexledger.domain.rulebook import Rulebook
+
+
+@dataclass(frozen=True)
+class Family:
+    id: str
+    editions: tuple[RulebookAdopted, ...]  # by effective date
+    last_day: date | None = None  # if terminated
+
+    def edition_on(self, day: date) -> RulebookAdopted:
+        in_force = [edition for edition in self.editions if edition.effective <= day]
+        return in_force[-1] if in_force else self.editions[0]
+
+    def rules_on(self, day: date) -> Rulebook:
+        return self.edition_on(day).rules
+
+    @property
+    def rules(self) -> Rulebook:
+        """The latest rulebook, which may not be in force yet."""
+        return self.editions[-1].rules
+
+    @property
+    def start(self) -> date:
+        return self.editions[0].effective
+
+    @property
+    def variants(self) -> tuple[str, ...]:
+        return tuple({name: None for edition in self.editions for name in edition.rules.variants})
+
+    @property
+    def uses(self) -> tuple[str, ...]:
+        return tuple({name: None for edition in self.editions for name in edition.uses})
+
+    def last_day_of(self, variant: str) -> date | None:
+        """A variant ends with its family, or before an amendment that drops it."""
+        last = max(n for n, e in enumerate(self.editions) if variant in e.rules.variants)
+        dropped = [edition.effective - DAY for edition in self.editions[last + 1 :]]
+        return min([*dropped, *filter(None, [self.last_day])], default=None)
+
+    def spelled_out(self, symbol: str, day: date) -> tuple[str, date]:
+        """A symbol in the rulebook in force on `day`, and the date whose meaning it has.
+
+        That is the base date, or the effective date of the amendment that first named it.
+        """
+        edition = self.edition_on(day)
+        if symbol in edition.uses:
+            return INDEX_PREFIX + symbol, day
+        first = next((e for e in self.editions if symbol in e.rules.named_symbols), edition)
+        return symbol, first.rules.base.date if first is self.editions[0] else first.effective
+
+    def is_back_tested(self, variant: str, day: date) -> bool:
+        rules = next(e.rules for e in self.editions if variant in e.rules.variants)
+        live = rules.variants[variant].live or rules.live
+        return live is not None and day < live

@@ -1,0 +1,59 @@
+"""What an index holds, and what it has decided to hold. Members are named by that day's symbol."""
+
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class Shares(Record):
+    """Share counts in units of the rulebook's last place, in symbol order."""
+
+    symbols: tuple[str, ...] = ()
+    units: tuple[int, ...] = ()
+
+
+class Holding(Record):
+    """One variant after a close: all that the next day's calculation starts from."""
+
+    shares: Shares
+    divisor_units: int | None = None
+    pending: dict[date, Shares] = {}  # fixed, by the planned day of the rebalance
+
+
+class Position(Record):
+    day: date
+    holdings: dict[str, Holding]
+    untraded: dict[str, Decimal] = {}  # the stand-in prices of spin-offs that have no close yet
+
+
+class Rebalance(Record):
+    """A decision. A member's target weight is its part over the sum of the parts.
+
+    `parts` has an entry for each variant with a weighting of its own, and "" for the rest.
+    """
+
+    day: date
+    selection_day: date
+    fixing_day: date
+    cause: str
+    members: tuple[str, ...]  # best rank first, by the selection day's symbols
+    parts: dict[str, tuple[int, ...]]
+
+    def parts_of(self, variant: str) -> tuple[int, ...]:
+        return self.parts.get(variant) or self.parts[""]
+
+
+class Candidate(NamedTuple):
+    """Why a security was in or out. `reason` is the rule that kept it out, or brought it in."""
+
+    symbol: str
+    selected: bool
+    reason: str
+    rank: int | None = None
+    values: tuple[tuple[str, str], ...] = ()

@@ -1,0 +1,119 @@
+"""From TOML text to a rulebook, with every fault named by its key and line."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from indexledger.domain.errors import Fault, Refusal, suggestion
+from indexledger.domain.rulebook import Rulebook
+
+MOST_CHARACTERS = 2_000_000
+DEEPEST_NESTING = 24
+
+
+def parse_rulebook(text: str, file: str, settings: Mapping[str, object] | None = None) -> Rulebook:
+    """`settings` replace values by dotted key. One given as text is read as TOML if it can be."""
+    document = _load(text, file)
+    for key, value in (settings or {}).items():
+        _set(document, key, value)
+    try:
+        return Rulebook.model_validate(document, by_name=False)
+    except ValidationError as error:
+        raise Refusal(*_faults(error.errors(), text, file)) from None
+
+
+def _load(text: str, file: str) -> dict[str, Any]:
+    if len(text) > MOST_CHARACTERS:
+        cause = f"it is longer than the limit of {MOST_CHARACTERS:,} characters"
+        raise Refusal(Fault(cause, "Supply long lists in a members file", file))
+    too_deep = Fault(f"it nests deeper than {DEEPEST_NESTING} levels", "Flatten it", file)
+    if re.search(rf"^(?:[^.\n=#]+\.){{{DEEPEST_NESTING}}}", text, re.MULTILINE):
+        raise Refusal(too_deep)
+    try:
+        document = tomllib.loads(text, parse_float=Decimal)
+    except RecursionError:
+        raise Refusal(too_deep) from None
+    except ValueError as error:
+        line = re.search(r"line (\d+)", str(error))
+        remedy = 'Mend the line: text goes in straight "quotes", and dates read 2025-03-31'
+        row = int(line[1]) if line else None
+        raise Refusal(Fault(f"it is not valid TOML: {error}", remedy, file, row)) from None
+    if _nests_deeper(document, DEEPEST_NESTING):
+        raise Refusal(too_deep)
+    return document
+
+
+def _nests_deeper(value: object, levels: int) -> bool:
+    if not isinstance(value, dict | list):
+        return False
+    inner = value.values() if isinstance(value, dict) else value
+    return levels == 0 or any(_nests_deeper(item, levels - 1) for item in inner)
+
+
+def _set(document: dict[str, Any], dotted: str, value: object) -> None:
+    if isinstance(value, str):
+        try:
+            value = tomllib.loads(f"value = {value}", parse_float=Decimal)["value"]
+        except (ValueError, RecursionError):
+            value = str(value).strip()
+    *path, last = [part.strip('"') for part in re.findall(r'"[^"]*"|[^.]+', dotted.strip())] or [""]
+    table: Any = document
+    try:
+        for part in path:
+            table = table[int(part)] if isinstance(table, list) else table.setdefault(part, {})
+        table[int(last) if isinstance(table, list) else last] = value
+    except (AttributeError, IndexError, TypeError, ValueError):
+        cause = f"the setting `{dotted}` does not name a place in the rulebook"
+        raise Refusal(Fault(cause, "Name a key such as `base.date`")) from None
+
+
+def _faults(errors: list[ErrorDetails], text: str, file: str) -> Iterator[Fault]:
+    seen = set()
+    for error in errors:
+        # Pydantic adds a step such as `literal['always']` for each member of a union.
+        path = [str(step) for step in error["loc"] if not re.search(r"\[|^constrained-", str(step))]
+        if (key := ".".join(path)) not in seen:
+            seen.add(key)
+            yield Fault(*_explain(error, key, path), file, _line_of(path, text))
+
+
+def _explain(error: ErrorDetails, key: str, path: list[str]) -> tuple[str, str]:
+    if error["type"] == "extra_forbidden":
+        return f"`{key}` is not a rulebook key", suggestion(path[-1], _keys_under(path[:-1]))
+    if error["type"] == "missing":
+        return f"`{key}` is missing", "Add it; `indexledger rulebooks pricing-power` is an example"
+    if error["type"] == "value_error":
+        cause, _, remedy = error["msg"].removeprefix("Value error, ").rpartition(". ")
+        return f"in `{key}`, {cause}" if key else cause, remedy
+    return f"`{key}` cannot be {error['input']}", error["msg"].replace("Input", "It", 1)
+
+
+def _keys_under(path: list[str]) -> list[str]:
+    model: type[BaseModel] = Rulebook
+    for step in path:
+        if field := model.model_fields.get(step):
+            model = next(_models_in(field.annotation), model)
+    return [field.alias or name for name, field in model.model_fields.items()]
+
+
+def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)
+
+
+def _line_of(path: list[str], text: str) -> int | None:
+    """The line of the last of the path's keys that is found after those before it."""
+    found = None
+    for step in path:
+        key = re.compile(rf"^[^#\n]*?(?<![\w-])({re.escape(step)})\"?\s*[=.\]]", re.MULTILINE)
+        start = 0 if found is None else text.rfind("\n", 0, found) + 1
+        if not step.isdigit() and (match := key.search(text, start)):
+            found = match.start(1)
+    return None if found is None else text.count("\n", 0, found) + 1

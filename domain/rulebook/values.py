@@ -1,0 +1,39 @@
+"""The building blocks of a rulebook's tables."""
+
+from decimal import Decimal
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from indexledger.domain.currencies import MINOR_UNITS, is_currency
+
+
+class Table(BaseModel):
+    """A rulebook is stored with every default filled in, so a new default changes no history.
+
+    A key added later must default to the behaviour of the rulebooks stored without it.
+    """
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", defer_build=True, validate_by_name=True, allow_inf_nan=False
+    )
+
+
+def _major_currency(code: str) -> str:
+    if not is_currency(code) or code in MINOR_UNITS:
+        raise ValueError(f"'{code}' is not a major currency. Use a code such as USD")
+    return code
+
+
+def _not_a_flag(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("it is true or false. Give a number")
+    return value
+
+
+Currency = Annotated[str, AfterValidator(_major_currency)]
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+Whole = Annotated[int, BeforeValidator(_not_a_flag)]
+Count = Annotated[Whole, Field(ge=1, le=1_000_000)]
+Positive = Annotated[Decimal, Field(gt=0, max_digits=40)]
+Weight = Annotated[Decimal, Field(gt=0, le=1, max_digits=40)]

@@ -1,0 +1,53 @@
+"""A family's levels over a span of days, under whichever rulebook was in force on each."""
+
+from collections.abc import Mapping
+from datetime import date, timedelta
+
+from indexledger.domain.calendar import DAY
+from indexledger.domain.family import Family
+from indexledger.domain.position import Position, Rebalance
+from indexledger.projections.fold import fold
+from indexledger.projections.market import Market
+from indexledger.projections.register import rebalances
+from indexledger.projections.rescaling import under_new_rules
+from indexledger.projections.run import LEVELS_ONLY, Run, Wanted
+
+# A selection is at most 99 sessions before its rebalance.
+LONGEST_NOTICE = timedelta(days=160)
+
+
+def plan_of(market: Market, family: Family, after: date | None, through: date) -> dict[date, Rebalance]:
+    """The recorded decisions that bear on the days after `after`, through `through`."""
+    if after is None:
+        since = family.start
+    else:  # a rebalance may have been postponed past `after`
+        calendar = market.calendar(family.rules_on(after).calendar)
+        since = after + DAY
+        while calendar.undisrupted(since - DAY) > after:
+            since -= DAY
+    return rebalances(market.history, family.id, since, through + LONGEST_NOTICE, market.lens)
+
+
+def calculate(
+    market: Market,
+    family: Family,
+    start: Position | None,
+    through: date,
+    wanted: Wanted = LEVELS_ONLY,
+    plan: Mapping[date, Rebalance] | None = None,
+) -> Run:
+    """The days after `start`, or from the first, following the recorded rebalances or `plan`."""
+    if plan is None:
+        plan = plan_of(market, family, start.day if start else None, through)
+    decisions = [plan[day] for day in sorted(plan)]
+    run = Run(end=start)
+    ends = [edition.effective - DAY for edition in family.editions[1:]]
+    for edition, end in zip(family.editions, [*ends, through], strict=True):
+        position, rules, last = run.end, edition.rules, min(end, through)
+        first = max(position.day + DAY, edition.effective) if position else edition.effective
+        if first > last or not len(market.calendar(rules.calendar).ordinals(first, last)):
+            continue
+        if position and (earlier := family.edition_on(position.day)) is not edition:
+            position = under_new_rules(market, earlier.rules, rules, position)
+        run.extend(fold(market, family, rules, decisions, position, last, wanted))
+    return run

@@ -1,0 +1,194 @@
+"""The fold for the standard and divisor formulas, under one rulebook."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from indexledger.domain.family import Family
+from indexledger.domain.numbers import from_units, half_up, rounded, trimmed
+from indexledger.domain.position import Holding, Position, Rebalance, Shares
+from indexledger.domain.rulebook import Rulebook
+from indexledger.projections import dividends, doubts
+from indexledger.projections.book import Book
+from indexledger.projections.market import Market
+from indexledger.projections.opening import Opening
+from indexledger.projections.panel import Panel
+from indexledger.projections.run import Run, Wanted
+from indexledger.projections.timetable import Timetable, members_of
+from indexledger.projections.workings import Workings
+
+
+def fold(
+    market: Market,
+    family: Family,
+    rules: Rulebook,
+    plan: Iterable[Rebalance],
+    start: Position | None,
+    through: date,
+    wanted: Wanted,
+) -> Run:
+    """The days after `start`, or from the base date, through `through`."""
+    decided = [(r, members_of(market, r)) for r in plan if r.fixing_day <= through]
+    incoming = {security for _, members in decided for security in members}
+    panel, books = open_books(market, rules, start, through, incoming)
+    pending = {day for book in books for day in book.pending}
+    timetable = Timetable(panel, family, decided, pending, from_base=start is None)
+    marks = {row for row, day in enumerate(panel.days) if day in wanted.positions}
+    marks.add(last := len(panel.days) - 1)
+    folds = [_VariantFold(book, timetable, marks, wanted.workings) for book in books]
+    run = Run()
+    for each in folds:
+        each.run(from_base=start is None)
+        run.levels[each.book.variant] = each.levels
+        run.workings.update({(each.book.variant, w.day): w for w in each.workings.values()})
+    for row in sorted(folds[0].holdings):
+        holdings = {each.book.variant: each.holdings[row] for each in folds}
+        run.positions[panel.days[row]] = position_of(panel, row, holdings, folds[0].members_after[row])
+    run.end = run.positions.get(panel.days[last], start)
+    if wanted.checks:
+        eventful = timetable.actions.keys() - timetable.payments.keys()
+        doubts.inspect(panel, folds[0].held, folds[0].held | folds[0].priced, eventful, run)
+    return run
+
+
+def open_books(
+    market: Market, rules: Rulebook, start: Position | None, through: date, incoming: Iterable[str] = ()
+) -> tuple[Panel, list[Book]]:
+    """A panel from the position's day on, and each variant's book as the position has it."""
+    if start is None:
+        panel = Panel(market, rules, incoming, rules.start, through, {})
+        return panel, [Book(panel, variant) for variant in rules.variants]
+    known = market.securities
+    lots = [lot for h in start.holdings.values() for lot in (h.shares, *h.pending.values())]
+    symbols = {symbol for lot in lots for symbol in lot.symbols}
+    who = {s: (known.holder if s in start.untraded else known.meant_by)(s, start.day) for s in symbols}
+    untraded = {who[symbol]: price for symbol, price in start.untraded.items()}
+    panel = Panel(market, rules, {*who.values(), *incoming}, start.day, through, untraded)
+
+    def by_column(lot: Shares) -> dict[int, int]:
+        shares: dict[int, int] = {}
+        for symbol, units in zip(lot.symbols, lot.units, strict=True):
+            column = panel.columns[who[symbol]]
+            shares[column] = shares.get(column, 0) + units
+        return shares
+
+    books = []
+    for variant, holding in start.holdings.items():
+        books.append(book := Book(panel, variant))
+        book.hold(by_column(holding.shares))
+        book.divisor = holding.divisor_units or 1
+        book.pending = {day: by_column(lot) for day, lot in holding.pending.items()}
+    return panel, books
+
+
+def position_of(
+    panel: Panel, row: int, holdings: Mapping[str, Holding], members: Iterable[int]
+) -> Position:
+    waiting = set(np.flatnonzero(panel.first_traded > row).tolist()).intersection(members)
+    untraded = {panel.symbol(column, row): trimmed(panel.price(row, column)) for column in waiting}
+    return Position(day=panel.days[row], holdings=dict(holdings), untraded=dict(sorted(untraded.items())))
+
+
+class _VariantFold:
+    """Market values come a stretch at a time: from one change of the shares to the next."""
+
+    def __init__(
+        self, book: Book, timetable: Timetable, marks: set[int], traced: frozenset[date]
+    ) -> None:
+        self.book, self._panel, self._timetable, self._marks = book, book.panel, timetable, marks
+        self.levels: dict[date, Decimal] = {}
+        self.holdings: dict[int, Holding] = {}
+        self.members_after: dict[int, list[int]] = {}
+        self.workings = {r: Workings(day) for r, day in enumerate(book.panel.days) if day in traced}
+        self.held = np.zeros_like(book.panel.closed)
+        self.priced = np.zeros_like(book.panel.closed)
+        self._held_since = book.panel.start + 1
+
+    def run(self, from_base: bool) -> None:
+        book, panel, timetable = self.book, self._panel, self._timetable
+        first, stop = panel.start + 1, len(panel.days)
+        self.workings = {row: w for row, w in self.workings.items() if row >= first - from_base}
+        if from_base:
+            self._base()
+        payments = {row: p for row, p in timetable.payments.items() if row not in self.workings}
+        general = timetable.actions.keys() - payments.keys() | self.workings.keys()
+        general |= {row for row, _ in panel.faults}
+        closing = {*timetable.fixings, *timetable.rebalances, *self._marks, *self.workings}
+        breaks = general | {row + 1 for row in timetable.rebalances} | panel.currency_changes
+        if not book.has_divisor:
+            breaks |= payments.keys()
+        ends = sorted({*breaks, stop})
+        level_scale = 10**book.rules.rounding.level * book.divisor_scale
+        value = book.basket.value(panel.start) if first < stop else 0
+        values: list[int] = []
+        stretch = first
+        for row in range(first, stop):
+            if row in general:
+                self._open(row, value)
+            elif row in payments:
+                dividends.pay(book, row, payments[row], value)
+            if row == first or row in breaks:
+                stretch, values = row, book.basket.values(row, ends[bisect_right(ends, row)])
+            value = values[row - stretch]
+            units = half_up(value * level_scale, book.value_scale * book.divisor)
+            self.levels[panel.days[row]] = from_units(units, book.rules.rounding.level)
+            if row in closing and self._close(row, book.level(value)):
+                value = book.basket.value(row)
+        self._note_members(stop)
+
+    def _base(self) -> None:
+        book, row = self.book, self._panel.start
+        self.levels[self._panel.days[row]] = rounded(book.rules.base.level, book.rules.rounding.level)
+        self._close(row, Fraction(book.rules.base.level))
+        self.held[row, list(book.basket.shares)] = True
+        if workings := self.workings.get(row):
+            workings.closing = workings.after
+
+    def _open(self, row: int, value: int) -> None:
+        book = self.book
+        for (faulty, column), fault in self._panel.faults.items():
+            if faulty == row and column in book.basket.shares:
+                raise fault
+        if workings := self.workings.get(row):
+            workings.previous = book.valuation(row - 1)
+        self._note_members(row)
+        opening = Opening(book, row, value)
+        opening.apply(self._timetable.actions.get(row, []))
+        if workings:
+            workings.steps = opening.steps
+            workings.opening = book.valuation(row - 1, adjusted=opening.q)
+
+    def _close(self, row: int, level: Fraction) -> bool:
+        """Fix shares and rebalance, as far as each is due. True if the shares changed."""
+        book, timetable = self.book, self._timetable
+        workings = self.workings.get(row)
+        if workings and book.basket.shares:
+            workings.closing = book.valuation(row)
+        fixings, due = timetable.fixings.get(row, []), timetable.rebalances.get(row, [])
+        for rebalance, columns in fixings:
+            parts = timetable.parts(row, rebalance, columns, book.variant)
+            book.pending[rebalance.day] = book.fix(row, parts, level)
+            self.priced[row, list(parts)] = True
+        for day in due:
+            self._note_members(row + 1)
+            book.hold(book.pending.pop(day))
+            self.priced[row, list(book.basket.shares)] = True
+            if book.has_divisor or all(rebalance.day != day for rebalance, _ in fixings):
+                book.scale_to(row, level)
+            book.require_value(book.basket.value(row), row)
+        if row in self._marks:
+            self.holdings[row] = book.holding(row)
+            self.members_after[row] = list(book.basket.shares)
+        if workings:
+            workings.fixed, workings.rebalanced = [rebalance for rebalance, _ in fixings], due
+            workings.pending = {day: book.valuation(row, x) for day, x in book.pending.items()}
+            workings.after = book.valuation(row)
+        return bool(due)
+
+    def _note_members(self, stop: int) -> None:
+        self.held[self._held_since : stop, list(self.book.basket.shares)] = True
+        self._held_since = stop

@@ -1,0 +1,59 @@
+"""What projections read: the events known at one entry, seen through a lens."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Generic, NamedTuple, Protocol, TypeVar
+
+from indexledger.domain.events import Event
+from indexledger.domain.facts import ALWAYS, Key
+
+E = TypeVar("E", bound=Event)
+E_co = TypeVar("E_co", bound=Event, covariant=True)
+
+
+class Recorded(NamedTuple, Generic[E_co]):
+    entry: int
+    event: E_co
+
+
+class History(Protocol):
+    def read(
+        self,
+        kind: type[E],
+        subjects: Sequence[str] | None = ("",),
+        since: date = ALWAYS,
+        until: date = date.max,
+    ) -> list[Recorded[E]]:
+        """The events filed from `since` through `until`, as recorded. None means all subjects."""
+
+    def last(self, kind: type[E], subject: str, until: date = date.max) -> Recorded[E] | None:
+        """The last event recorded for the last day that has one, up to `until`."""
+
+
+def key_text(key: Key) -> str:
+    return "\t".join("" if part is None else str(part) for part in key)
+
+
+class Pin(NamedTuple):
+    """Keys that no entry from `entry` on may change, other than those `in_force`."""
+
+    keys: frozenset[str]
+    entry: int
+    in_force: frozenset[int]
+
+
+@dataclass(frozen=True)
+class Lens:
+    """The versions of facts that do not count, for an index that left errors standing."""
+
+    hidden: frozenset[int] = frozenset()
+    pins: tuple[Pin, ...] = ()
+
+    def pinned(self, entry: int) -> frozenset[str]:
+        """The keys whose versions in this entry do not count."""
+        binding = (p.keys for p in self.pins if entry > p.entry and entry not in p.in_force)
+        return frozenset().union(*binding)
+
+
+CLEAR = Lens()

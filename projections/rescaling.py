@@ -1,0 +1,62 @@
+"""Carrying a level over to other shares or other rules, with no jump."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from indexledger.domain.numbers import half_up
+from indexledger.domain.position import Holding, Position, Shares
+from indexledger.domain.rulebook import Rulebook
+from indexledger.projections.fold import open_books
+from indexledger.projections.market import Market
+
+
+def levels_at(market: Market, rules: Rulebook, position: Position) -> dict[str, Fraction]:
+    """What each variant's holding is worth at its day's close, unrounded."""
+    panel, books = open_books(market, rules, position, position.day)
+    return {book.variant: book.level(book.basket.value(panel.start)) for book in books}
+
+
+def scaled_to(
+    market: Market, rules: Rulebook, position: Position, levels: Mapping[str, Fraction]
+) -> Position:
+    """The position, with these variants made worth these levels."""
+    panel, books = open_books(market, rules, position, position.day)
+    holdings = dict(position.holdings)
+    for book in books:
+        if book.variant in levels:
+            book.scale_to(panel.start, levels[book.variant])
+            holdings[book.variant] = book.holding(panel.start)
+    return position.model_copy(update={"holdings": holdings})
+
+
+def under_new_rules(market: Market, old: Rulebook, new: Rulebook, position: Position) -> Position:
+    """The position restated for an amendment. A new variant starts as a copy of the first one."""
+    first = next(iter(position.holdings))
+    origins = {variant: variant if variant in position.holdings else first for variant in new.variants}
+    factor = Fraction(new.base.divisor) / Fraction(old.base.divisor)
+    if old.formula == "divisor" and new.formula != "divisor":
+        factor = Fraction(10**old.rounding.divisor, position.holdings[first].divisor_units or 1)
+    factor *= Fraction(10) ** (new.rounding.shares - old.rounding.shares)
+    holdings = {variant: position.holdings[origin] for variant, origin in origins.items()}
+    by_price = {v for v in new.variants if new.weighting_of(v).scheme == "price"}
+    was_by_price = {v for v in origins if old.weighting_of(origins[v]).scheme == "price"}
+    if _arithmetic(old) == _arithmetic(new) and by_price <= was_by_price:
+        return position.model_copy(update={"holdings": holdings})
+
+    def restated(lot: Shares, variant: str) -> Shares:
+        units = [half_up(x * factor.numerator, factor.denominator) for x in lot.units]
+        if variant in by_price:
+            units = [10**new.rounding.shares] * len(units)
+        return Shares(symbols=lot.symbols, units=tuple(units))
+
+    for variant, holding in holdings.items():
+        pending = {day: restated(lot, variant) for day, lot in holding.pending.items()}
+        holdings[variant] = Holding(shares=restated(holding.shares, variant), pending=pending)
+    levels = levels_at(market, old, position)
+    targets = {variant: levels[origin] for variant, origin in origins.items()}
+    return scaled_to(market, new, position.model_copy(update={"holdings": holdings}), targets)
+
+
+def _arithmetic(rules: Rulebook) -> tuple[object, ...]:
+    places = rules.rounding.model_copy(update={"level": 0})
+    return (rules.formula, rules.currency, rules.base.divisor, places)
