@@ -101,7 +101,9 @@ def decode(stored: Stored) -> Event:
         line, _, payload = stored.state.partition(b"\n")
         return kind.model_validate_json(line).model_copy(update={"payload": payload})
     except ValidationError:
-        raise refusal(f"a '{name}' event in entry {stored.entry} is damaged", DAMAGE_REMEDY) from None
+        raise refusal(
+            f"a '{name}' event in entry {stored.entry} is damaged", DAMAGE_REMEDY
+        ) from None
 
 
 def decode_seal(stored: Stored) -> Seal:

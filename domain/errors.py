@@ -18,7 +18,7 @@ class Fault:
     row: int | None = None
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.file, self.row and f"row {self.row}"]))
+        place = ", ".join(filter(None, [self.file, f"row {self.row}" if self.row else ""]))
         return f"{place + ': ' if place else ''}{self.cause}. {self.remedy}."
 
 

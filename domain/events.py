@@ -198,7 +198,7 @@ class RulebookAdopted(FamilyEvent):
     effective: date
     rules: Rulebook
     text: str
-    settings: dict[str, str] = {}  # what was set on top of the text
+    settings: dict[str, str] = Field(default_factory=dict)  # set on top of the text
     uses: tuple[str, ...] = ()  # those of its symbols that mean other indices
 
 

@@ -102,7 +102,7 @@ class Action(NamedTuple):
             self.currency,
             self.disadvantage and f"with a disadvantage of {self.disadvantage:f}",
         ]
-        return " ".join([self.symbol, self.kind, *filter(None, terms), f"on {self.date}"])
+        return " ".join([self.symbol, self.kind, *(str(t) for t in terms if t), f"on {self.date}"])
 
 
 class FxRate(NamedTuple):

@@ -43,7 +43,9 @@ class Book:
         if rate is None:
             where = f"its country, {country}" if country else "it, as it has no country"
             cause = f"{self.variant} needs a withholding rate for the {action}, and has none for"
-            remedy = "Import the security's `country`, or add a rate or a `default` to [withholding]"
+            remedy = (
+                "Import the security's `country`, or add a rate or a `default` to [withholding]"
+            )
             raise Stop(day, Fault(f"{cause} {where}", remedy))
         return Fraction(rate)
 
@@ -66,7 +68,7 @@ class Book:
         return shares
 
     def scale_to(self, row: int, level: Fraction) -> None:
-        """Make the holding worth `level` at the row's close, through the divisor if there is one."""
+        """Make the holding worth `level` at the row's close, by the divisor if there is one."""
         value = Fraction(self.basket.value(row), self.value_scale)
         self.require_value(min(value, level), row)
         if self.has_divisor:
@@ -82,7 +84,9 @@ class Book:
     def require_value(self, value: Fraction | int, row: int) -> None:
         if value <= 0:
             day = self.panel.days[row]
-            cause = f"on {day}, {self.variant} has no members left, or its shares or divisor are zero"
+            cause = (
+                f"on {day}, {self.variant} has no members left, or its shares or divisor are zero"
+            )
             remedy = "Terminate the index, or raise `base.divisor` or the places in [rounding]"
             raise Stop(day, Fault(cause, remedy))
 
@@ -103,7 +107,9 @@ class Book:
         panel, places = self.panel, self.rules.rounding
         lines = []
         for column, units in (self.basket.shares if shares is None else shares).items():
-            price = adjusted[column] if adjusted and column in adjusted else panel.price(row, column)
+            price = (
+                adjusted[column] if adjusted and column in adjusted else panel.price(row, column)
+            )
             currency = panel.currency(row, column)
             lines.append(
                 Line(

@@ -16,7 +16,9 @@ from indexledger.projections.run import LEVELS_ONLY, Run, Wanted
 LONGEST_NOTICE = timedelta(days=160)
 
 
-def plan_of(market: Market, family: Family, after: date | None, through: date) -> dict[date, Rebalance]:
+def plan_of(
+    market: Market, family: Family, after: date | None, through: date
+) -> dict[date, Rebalance]:
     """The recorded decisions that bear on the days after `after`, through `through`."""
     if after is None:
         since = family.start

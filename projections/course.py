@@ -23,7 +23,7 @@ class Course:
         self._market, self.family = market, family
         self.cases = cases_of(market.history, family.id) if cases is None else cases
         self._standing = [case for case in self.cases if case.decision != "restate"]
-        self._ends: dict[tuple[date | None, date, tuple[int, ...]], Position | None] = {}
+        self._ends: dict[tuple[date | None, date, tuple[object, ...]], Position | None] = {}
 
     def market_on(self, day: date) -> Market:
         """The market as the family sees it on that day."""
@@ -60,7 +60,9 @@ class Course:
         run = Run(end=start)
         for cut in sorted({through, *(day for day in cuts if after < day < through)}):
             part = calculate(self._seen(standing, cut), self.family, run.end, cut, wanted)
-            if any(c.opened.cause == "rules" and cut <= c.opened.published_through for c in standing):
+            if any(
+                c.opened.cause == "rules" and cut <= c.opened.published_through for c in standing
+            ):
                 part = self._as_recorded(cut)
             run.extend(part)
             due = [case for case in standing if case.resumes == cut > after]
@@ -79,14 +81,14 @@ class Course:
         start: Position | None,
         held: Position | None,
     ) -> Position | None:
-        """The position after a catch-up or a rebase. `later` were decided after it, at the same T."""
+        """The position after a catch-up or a rebase. `later` were decided after it, at its T."""
         day = case.resumes or date.min
         others = [
             other.without_move() if other in later else other
             for other in standing
             if other is not case and other.opened.since <= day
         ]
-        key = (start and start.day, day, tuple(c.number * (-1 if c.resumes else 1) for c in others))
+        key = (start.day if start else None, day, tuple((c.number, c.resumes) for c in others))
         if key not in self._ends:
             self._ends[key] = self._follow(others, start, day, LEVELS_ONLY).end
         replayed = self._ends[key]

@@ -40,7 +40,9 @@ def inspect(panel: Panel, held: Flags, priced: Flags, eventful: set[int], run: R
         for row in panel.market.facts.of(Acceptance, since=panel.days[panel.start])
     }
     for row, column in np.argwhere(moved & priced & panel.closed).tolist():
-        close = Acceptance(panel.days[row], panel.symbol(column, row), trimmed(panel.price(row, column)))
+        close = Acceptance(
+            panel.days[row], panel.symbol(column, row), trimmed(panel.price(row, column))
+        )
         if accepted.get((close.date, close.symbol)) != close.close:
             remedy = (
                 "Mend it with `indexledger correct`, or if it is right, run `indexledger accept "

@@ -60,7 +60,7 @@ class Facts:
         for entry, event in self._history.read(FACT_EVENTS[kind], subjects, since):
             if entry in self._lens.hidden:
                 continue
-            facts = event.rows
+            facts = list(event.rows)
             subject = facts[0].subject
             if pinned := self._lens.pinned(entry):
                 facts = [fact for fact in facts if key_text(fact.key) not in pinned]

@@ -47,7 +47,9 @@ def fold(
         run.workings.update({(each.book.variant, w.day): w for w in each.workings.values()})
     for row in sorted(folds[0].holdings):
         holdings = {each.book.variant: each.holdings[row] for each in folds}
-        run.positions[panel.days[row]] = position_of(panel, row, holdings, folds[0].members_after[row])
+        run.positions[panel.days[row]] = position_of(
+            panel, row, holdings, folds[0].members_after[row]
+        )
     run.end = run.positions.get(panel.days[last], start)
     if wanted.checks:
         eventful = timetable.actions.keys() - timetable.payments.keys()
@@ -56,7 +58,11 @@ def fold(
 
 
 def open_books(
-    market: Market, rules: Rulebook, start: Position | None, through: date, incoming: Iterable[str] = ()
+    market: Market,
+    rules: Rulebook,
+    start: Position | None,
+    through: date,
+    incoming: Iterable[str] = (),
 ) -> tuple[Panel, list[Book]]:
     """A panel from the position's day on, and each variant's book as the position has it."""
     if start is None:
@@ -65,7 +71,9 @@ def open_books(
     known = market.securities
     lots = [lot for h in start.holdings.values() for lot in (h.shares, *h.pending.values())]
     symbols = {symbol for lot in lots for symbol in lot.symbols}
-    who = {s: (known.holder if s in start.untraded else known.meant_by)(s, start.day) for s in symbols}
+    who = {
+        s: (known.holder if s in start.untraded else known.meant_by)(s, start.day) for s in symbols
+    }
     untraded = {who[symbol]: price for symbol, price in start.untraded.items()}
     panel = Panel(market, rules, {*who.values(), *incoming}, start.day, through, untraded)
 
@@ -90,7 +98,9 @@ def position_of(
 ) -> Position:
     waiting = set(np.flatnonzero(panel.first_traded > row).tolist()).intersection(members)
     untraded = {panel.symbol(column, row): trimmed(panel.price(row, column)) for column in waiting}
-    return Position(day=panel.days[row], holdings=dict(holdings), untraded=dict(sorted(untraded.items())))
+    return Position(
+        day=panel.days[row], holdings=dict(holdings), untraded=dict(sorted(untraded.items()))
+    )
 
 
 class _VariantFold:
@@ -142,7 +152,9 @@ class _VariantFold:
 
     def _base(self) -> None:
         book, row = self.book, self._panel.start
-        self.levels[self._panel.days[row]] = rounded(book.rules.base.level, book.rules.rounding.level)
+        self.levels[self._panel.days[row]] = rounded(
+            book.rules.base.level, book.rules.rounding.level
+        )
         self._close(row, Fraction(book.rules.base.level))
         self.held[row, list(book.basket.shares)] = True
         if workings := self.workings.get(row):

@@ -76,7 +76,12 @@ class Rates:
         # a common base, then through any other third currency.
         routes = [self._leg(source, target, day, False), self._leg(source, target, day, True)]
         thirds = sorted(self._partners[source] & self._partners[target])
-        for invert_first, invert_second in ((True, False), (False, False), (False, True), (True, True)):
+        for invert_first, invert_second in (
+            (True, False),
+            (False, False),
+            (False, True),
+            (True, True),
+        ):
             for third in thirds:
                 one = self._leg(source, third, day, invert_first)
                 two = one and self._leg(third, target, day, invert_second)

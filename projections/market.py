@@ -81,7 +81,9 @@ class Market:
             return [(ALWAYS, self._family_of(security).editions[0].rules.currency)]
         return self.securities.currencies(security)
 
-    def actions(self, securities: Sequence[str], first: date, last: date) -> dict[str, list[Action]]:
+    def actions(
+        self, securities: Sequence[str], first: date, last: date
+    ) -> dict[str, list[Action]]:
         """Each security's actions with ex-dates from `first` through `last`."""
         known = self.securities
         symbols = [spell.symbol for security in securities for spell in known.spells(security)]

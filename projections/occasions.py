@@ -29,7 +29,11 @@ def occasions(market: Market, family: Family, first: date, last: date) -> list[O
 
 
 def _under(
-    market: Market, edition: RulebookAdopted, before: RulebookAdopted | None, first: date, last: date
+    market: Market,
+    edition: RulebookAdopted,
+    before: RulebookAdopted | None,
+    first: date,
+    last: date,
 ) -> Iterator[Occasion]:
     rules = edition.rules
     calendar = market.calendar(rules.calendar)
@@ -48,4 +52,8 @@ def _under(
 
 def _composition(edition: RulebookAdopted) -> object:
     rules = edition.rules
-    return (rules.selection, rules.weighting, {v: o.weighting for v, o in rules.variants.items() if o.weighting})
+    return (
+        rules.selection,
+        rules.weighting,
+        {v: o.weighting for v, o in rules.variants.items() if o.weighting},
+    )

@@ -95,7 +95,9 @@ class Opening:
                 delta += given * self._price(other) * self._rate(other)
         else:
             delta = (x * factor * new_q - x * q) * f
-            if self._panel.adds(action) and (given := self._add_child(action, x * terms.T, terms.c * f)):
+            if self._panel.adds(action) and (
+                given := self._add_child(action, x * terms.T, terms.c * f)
+            ):
                 delta = ZERO
         self._m += gain
         self._delta += delta

@@ -112,7 +112,9 @@ class Panel:
 
     def epoch(self, row: int) -> int:
         """Rows with the same epoch have each price in the same currency."""
-        return sum(change <= row for change in self.currency_changes) if self.currency_changes else 0
+        return (
+            sum(change <= row for change in self.currency_changes) if self.currency_changes else 0
+        )
 
     def currency(self, row: int, column: int) -> str:
         changes = self._currencies[column]
@@ -145,13 +147,17 @@ class Panel:
         """The previous price after the row's actions, with dividends taken gross."""
         return self._adjusted(self.price(row - 1, column), row, column, date.min, carried=False)
 
-    def _price_of_other(self, row: int, own: str, action: Action, price: Fraction | None) -> Fraction:
+    def _price_of_other(
+        self, row: int, own: str, action: Action, price: Fraction | None
+    ) -> Fraction:
         other = self.other_of(action)
         traded = self.has_traded(row - 1, other)
         if price is not None and not (traded and self.adds(action)):
             return price
         if traded:
-            return self.price(row - 1, other) * self.rate(row - 1, self.currency(row - 1, other), own)
+            return self.price(row - 1, other) * self.rate(
+                row - 1, self.currency(row - 1, other), own
+            )
         if self.adds(action):
             return ZERO
         cause = f"{action.other} has no close before the {action}"

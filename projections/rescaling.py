@@ -32,7 +32,9 @@ def scaled_to(
 def under_new_rules(market: Market, old: Rulebook, new: Rulebook, position: Position) -> Position:
     """The position restated for an amendment. A new variant starts as a copy of the first one."""
     first = next(iter(position.holdings))
-    origins = {variant: variant if variant in position.holdings else first for variant in new.variants}
+    origins = {
+        variant: variant if variant in position.holdings else first for variant in new.variants
+    }
     factor = Fraction(new.base.divisor) / Fraction(old.base.divisor)
     if old.formula == "divisor" and new.formula != "divisor":
         factor = Fraction(10**old.rounding.divisor, position.holdings[first].divisor_units or 1)

@@ -123,10 +123,12 @@ class Securities:
         if (kind, security) not in self._values:
             found: dict[str, list[tuple[date, str]]] = {}
             for spell in self.spells(security):
-                rows: list[Detail | Attribute] = [*self._facts.of(kind, spell.symbol)]  # type: ignore[list-item]
+                rows: list[Detail | Attribute] = [*self._facts.of(kind, spell.symbol)]
                 for row in rows:
                     if self._owner(row) == security:
-                        since = spell.first if row.date == ALWAYS and row.name in found else row.date
+                        since = (
+                            spell.first if row.date == ALWAYS and row.name in found else row.date
+                        )
                         found.setdefault(row.name, []).append((since, row.value))
             self._values[kind, security] = found
         return self._values[kind, security]

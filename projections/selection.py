@@ -35,7 +35,10 @@ def select(
         for override in market.facts.of(Override, family.id)
         if (previous.day if previous else date.min) < override.date <= occasion.day
     }
-    out = {s: f"left by {action.kind} on {action.date}" for s, action in market.departed(universe, day).items()}
+    out = {
+        s: f"left by {action.kind} on {action.date}"
+        for s, action in market.departed(universe, day).items()
+    }
     out |= {s: f"removed on {o.date}" for s, o in removed(market, family, occasion.day).items()}
     out |= {s: "excluded by an override" for s, o in overrides.items() if o.effect == "exclude"}
     members = [security for security in universe if security not in out]
@@ -47,12 +50,20 @@ def select(
         order = sorted(values, key=lambda s: (-values[s], market.securities.symbol(s, day)))
         ranks = {security: rank for rank, security in enumerate(order, 1)}
         members = order[: rules.selection.top]
-        out |= {s: f"not in the top {rules.selection.top}" for s in order[len(members) :]}
+        out |= dict.fromkeys(order[len(members) :], f"not in the top {rules.selection.top}")
     if not members:
-        raise Stop(day, Fault(f"no security qualifies on {day}", "Import the facts that selection needs"))
-    weightings = {"": rules.weighting} | {v: o.weighting for v, o in rules.variants.items() if o.weighting}
+        raise Stop(
+            day, Fault(f"no security qualifies on {day}", "Import the facts that selection needs")
+        )
+    weightings = {"": rules.weighting} | {
+        v: o.weighting for v, o in rules.variants.items() if o.weighting
+    }
     parts = {
-        variant: as_parts(target_weights(weighting, members, _given(market, family, occasion, weighting, universe)))
+        variant: as_parts(
+            target_weights(
+                weighting, members, _given(market, family, occasion, weighting, universe)
+            )
+        )
         for variant, weighting in weightings.items()
     }
     symbols = {security: market.securities.symbol(security, day) for security in universe}
@@ -66,7 +77,9 @@ def select(
         )
         for s in universe
     )
-    rebalance = Rebalance(**occasion._asdict(), members=tuple(symbols[s] for s in members), parts=parts)
+    rebalance = Rebalance(
+        **occasion._asdict(), members=tuple(symbols[s] for s in members), parts=parts
+    )
     return Selected(rebalance, tuple(candidates))
 
 
@@ -101,7 +114,9 @@ def _given(
         raise Stop(occasion.selection_day, Fault(cause, "Give it a `weight` column"))
     given = {security: Fraction(weight) for security, weight in universe.items() if weight}
     for name, weight in weighting.weights.items():
-        given[market.securities.meant_by(*family.spelled_out(name, occasion.day))] = Fraction(weight)
+        given[market.securities.meant_by(*family.spelled_out(name, occasion.day))] = Fraction(
+            weight
+        )
     return given
 
 

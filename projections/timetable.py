@@ -47,7 +47,9 @@ class Timetable:
         days = set(fixed)
         for rebalance, members in plan:
             due = panel.row_of(calendar.undisrupted(rebalance.day))
-            fixing = due if rebalance.fixing_day == rebalance.day else panel.row_of(rebalance.fixing_day)
+            fixing = (
+                due if rebalance.fixing_day == rebalance.day else panel.row_of(rebalance.fixing_day)
+            )
             if from_base and rebalance.day == family.start:
                 self.rebalances[panel.start].append(rebalance.day)
                 fixing = panel.start
@@ -58,12 +60,20 @@ class Timetable:
                 fixing = fixing if fixing > panel.start else due
             self.fixings[fixing].append((rebalance, [panel.columns[s] for s in members]))
         for day in sorted(days):
-            self.rebalances[max(panel.row_of(calendar.undisrupted(day)), panel.start + 1)].append(day)
+            self.rebalances[max(panel.row_of(calendar.undisrupted(day)), panel.start + 1)].append(
+                day
+            )
 
-    def parts(self, row: int, rebalance: Rebalance, columns: list[int], variant: str) -> dict[int, int]:
+    def parts(
+        self, row: int, rebalance: Rebalance, columns: list[int], variant: str
+    ) -> dict[int, int]:
         """The target weights' parts by column, without the members that have left since."""
         panel, day = self._panel, self._panel.days[row]
-        out = {s for s, last in removed(panel.market, self._family, day).items() if last.date > rebalance.selection_day}
+        out = {
+            s
+            for s, last in removed(panel.market, self._family, day).items()
+            if last.date > rebalance.selection_day
+        }
         out.update(panel.market.departed(panel.securities, day))
         parts: dict[int, int] = {}
         for column, part in zip(columns, rebalance.parts_of(variant), strict=True):
@@ -84,8 +94,14 @@ class Timetable:
         panel = self._panel
         for override in panel.market.facts.of(Override, self._family.id):
             row = panel.row_of(override.date)
-            column = panel.columns.get(panel.market.securities.meant_by(override.symbol, override.date))
-            if override.effect == "remove" and column is not None and panel.start < row < len(panel.days):
+            column = panel.columns.get(
+                panel.market.securities.meant_by(override.symbol, override.date)
+            )
+            if (
+                override.effect == "remove"
+                and column is not None
+                and panel.start < row < len(panel.days)
+            ):
                 action = Action(override.date, override.symbol, "delisting", price=override.value)
                 self.actions[row] = [*self.actions.get(row, ()), (column, action)]
                 self.payments.pop(row, None)
