@@ -9,6 +9,7 @@ from indexledger.domain.prices import Ints
 
 DAY = timedelta(days=1)
 WEEKDAYS = "weekdays"  # the calendar with no holidays
+US_BONDS = "us-bonds"  # the business days of the US bond market
 
 
 @dataclass(frozen=True)
