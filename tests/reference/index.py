@@ -1,0 +1,69 @@
+"""A day in order: the open, the level, then fixing and rebalancing."""
+
+from fractions import Fraction
+
+from tests.reference.market import Market
+from tests.reference.numbers import Incalculable, places_of, printed, rounded
+from tests.reference.opening import Holding, Opening
+from tests.reference.schedule import reviews
+from tests.reference.selection import list_changes, target_weights
+
+
+def levels(rules, tables, through=None):
+    """Each variant's published levels by date, through the last close unless told."""
+    market = Market(rules, tables)
+    through = through or max(max(closes) for closes in market.facts.closes.values())
+    days = market.calendar.between(rules["base"]["date"], through)
+    due = reviews(rules, market.calendar, list_changes(market), through)
+    series = {}
+    for variant in rules["variants"]:
+        holding, series[variant] = None, {}
+        for day in days:
+            level, holding = step(market, variant, holding, day, due)
+            series[variant][day] = printed(level, places_of(rules, "level"))
+    return series
+
+
+def step(market, variant, holding, day, due, choose=target_weights):
+    """The day's unrounded level, and the holding after its close."""
+    if holding is None:
+        level, holding = Fraction(market.rules["base"]["level"]), Holding({}, Fraction(1), {})
+    else:
+        holding = Opening(market, variant, holding, day).holding()
+        level = market.value(holding.shares, day) / holding.divisor
+    for review in due:
+        if review.fixing == day:
+            fixed = fix_shares(market, choose(market, review.selection), level, day)
+            holding = holding._replace(pending={**holding.pending, review.rebalance: fixed})
+        if review.rebalance == day:
+            holding = take_effect(market, holding, level, day, fixed_earlier=review.fixing < day)
+    return level, holding
+
+
+def fix_shares(market, weights, level, day):
+    rules = market.rules
+    weights = {each: w for each, w in weights.items() if not market.facts.has_left(each, day)}
+    if not weights or not all(market.worth(member, day) for member in weights):
+        raise Incalculable(f"no shares can be fixed on {day}")
+    if rules["weighting"]["scheme"] == "price":
+        return dict.fromkeys(weights, Fraction(1))
+    scale = rules["base"].get("divisor", 1) if rules["formula"] == "divisor" else 1
+    budget = level * scale / sum(weights.values())
+    return {
+        member: rounded(weight * budget / market.worth(member, day), places_of(rules, "shares"))
+        for member, weight in weights.items()
+    }
+
+
+def take_effect(market, holding, level, day, fixed_earlier):
+    rules, pending = market.rules, dict(holding.pending)
+    shares = pending.pop(day)
+    ratio = market.value(shares, day) / level
+    if not ratio:
+        raise Incalculable(f"nothing is left to hold on {day}")
+    if rules["formula"] == "divisor":
+        return Holding(shares, rounded(ratio, places_of(rules, "divisor")), pending)
+    if fixed_earlier:
+        places = places_of(rules, "shares")
+        shares = {member: rounded(count / ratio, places) for member, count in shares.items()}
+    return Holding(shares, Fraction(1), pending)

@@ -1,0 +1,42 @@
+"""Members and target weights on a selection day."""
+
+from fractions import Fraction
+
+from tests.reference.numbers import Incalculable
+
+
+def target_weights(market, day):
+    """Weights that are not yet scaled to add up to one."""
+    weighting, facts = market.rules["weighting"], market.facts
+    members = [each for each in _candidates(market, day) if not facts.has_left(each, day)]
+    members = members[: market.rules["selection"].get("top")]
+    match weighting["scheme"]:
+        case "equal" | "price":
+            return dict.fromkeys(members, Fraction(1))
+        case "tiers":
+            weights = [tier["weight"] for tier in weighting["tiers"] for _ in range(tier["count"])]
+            return dict(zip(members, map(Fraction, weights), strict=False))
+        case "fixed":
+            base = market.rules["base"]["date"]
+            stated = {facts.security(name, base): w for name, w in weighting["weights"].items()}
+            return {member: Fraction(stated[member]) for member in members}
+
+
+def _candidates(market, day):
+    selection, facts = market.rules["selection"], market.facts
+    if "members" in selection:
+        return [facts.security(name, market.rules["base"]["date"]) for name in selection["members"]]
+    if "list" in selection:
+        lists = facts.lists.get(selection["list"], {})
+        if not any(dated <= day for dated in lists):
+            raise Incalculable(f"no list by {day}")
+        return list(lists[max(dated for dated in lists if dated <= day)])
+    traded = [security for security, closes in facts.closes.items() if min(closes) <= day]
+    return sorted(traded, key=lambda each: (-market.worth(each, day), facts.symbol(each, day)))
+
+
+def list_changes(market):
+    """The dates on which the rulebook's list differs from the one before."""
+    lists = market.facts.lists.get(market.rules["selection"].get("list"), {})
+    dates = sorted(lists)
+    return [day for at, day in enumerate(dates) if not at or lists[day] != lists[dates[at - 1]]]
