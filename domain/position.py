@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
 from pydantic import BaseModel, ConfigDict
@@ -18,12 +19,28 @@ class Shares(Record):
     units: tuple[int, ...] = ()
 
 
+class Stake(Record):
+    """A part of a chained series' level, and the price that its next return is measured from."""
+
+    name: str  # a futures contract, or the underlying index
+    weight: Fraction
+    price: Fraction
+
+
+class Chain(Record):
+    """What a rolling future or an adjusted return holds in place of shares."""
+
+    level: Fraction  # unrounded
+    stakes: tuple[Stake, ...]
+
+
 class Holding(Record):
     """One variant after a close: all that the next day's calculation starts from."""
 
     shares: Shares
     divisor_units: int | None = None
     pending: dict[date, Shares] = {}  # fixed, by the planned day of the rebalance
+    chain: Chain | None = None
 
 
 class Position(Record):

@@ -6,7 +6,11 @@ from datetime import date, timedelta
 from indexledger.domain.calendar import DAY
 from indexledger.domain.family import Family
 from indexledger.domain.position import Position, Rebalance
+from indexledger.domain.rulebook import Rulebook
+from indexledger.projections.adjusted import add_adjusted
+from indexledger.projections.chains import only
 from indexledger.projections.fold import fold
+from indexledger.projections.futures import roll
 from indexledger.projections.market import Market
 from indexledger.projections.register import rebalances
 from indexledger.projections.rescaling import under_new_rules
@@ -51,5 +55,24 @@ def calculate(
             continue
         if position and (earlier := family.edition_on(position.day)) is not edition:
             position = under_new_rules(market, earlier.rules, rules, position)
-        run.extend(fold(market, family, rules, decisions, position, last, wanted))
+        run.extend(_under(market, family, rules, decisions, position, last, wanted))
     return run
+
+
+def _under(
+    market: Market,
+    family: Family,
+    rules: Rulebook,
+    plan: list[Rebalance],
+    start: Position | None,
+    through: date,
+    wanted: Wanted,
+) -> Run:
+    """The variants that hold something, then those that follow them."""
+    holders = rules.model_copy(update={"variants": rules.underlying_variants})
+    held = start and only(start, holders.variants)
+    if rules.futures:
+        run = roll(market, holders, rules.futures, held, through, wanted)
+    else:
+        run = fold(market, family, holders, plan, held, through, wanted)
+    return run if holders.variants == rules.variants else add_adjusted(run, rules, start, wanted)

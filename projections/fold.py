@@ -86,6 +86,8 @@ def open_books(
 
     books = []
     for variant, holding in start.holdings.items():
+        if holding.chain:
+            continue
         books.append(book := Book(panel, variant))
         book.hold(by_column(holding.shares))
         book.divisor = holding.divisor_units or 1

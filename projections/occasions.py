@@ -36,6 +36,8 @@ def _under(
     last: date,
 ) -> Iterator[Occasion]:
     rules = edition.rules
+    if rules.futures:
+        return
     calendar = market.calendar(rules.calendar)
     if before is None:
         yield occasion_on(edition.effective, "base date", rules.schedule, calendar)

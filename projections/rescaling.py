@@ -3,34 +3,69 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
+from indexledger.domain.errors import refusal
 from indexledger.domain.numbers import half_up
 from indexledger.domain.position import Holding, Position, Shares
 from indexledger.domain.rulebook import Rulebook
+from indexledger.projections import adjusted, futures
+from indexledger.projections.chains import only, with_holdings
 from indexledger.projections.fold import open_books
 from indexledger.projections.market import Market
 
 
 def levels_at(market: Market, rules: Rulebook, position: Position) -> dict[str, Fraction]:
     """What each variant's holding is worth at its day's close, unrounded."""
-    panel, books = open_books(market, rules, position, position.day)
-    return {book.variant: book.level(book.basket.value(panel.start)) for book in books}
+    if rules.futures:
+        levels = futures.levels_at(market, rules, position)
+    else:
+        panel, books = open_books(market, rules, position, position.day)
+        levels = {book.variant: book.level(book.basket.value(panel.start)) for book in books}
+    return levels | adjusted.levels_at(rules, position, levels)
 
 
 def scaled_to(
     market: Market, rules: Rulebook, position: Position, levels: Mapping[str, Fraction]
 ) -> Position:
     """The position, with these variants made worth these levels."""
+    holdings = position.holdings | adjusted.worth(rules, levels)
+    if rules.futures:
+        return with_holdings(position, holdings | futures.worth(market, rules, position, levels))
     panel, books = open_books(market, rules, position, position.day)
-    holdings = dict(position.holdings)
     for book in books:
         if book.variant in levels:
             book.scale_to(panel.start, levels[book.variant])
             holdings[book.variant] = book.holding(panel.start)
-    return position.model_copy(update={"holdings": holdings})
+    return with_holdings(position, holdings)
 
 
 def under_new_rules(market: Market, old: Rulebook, new: Rulebook, position: Position) -> Position:
     """The position restated for an amendment. A new variant starts as a copy of the first one."""
+    if bool(old.futures) != bool(new.futures) or any(
+        (code in old.underlying_variants) != (code in new.underlying_variants)
+        for code in old.variants.keys() & new.variants.keys()
+    ):
+        raise refusal(
+            "an amendment cannot turn a variant into or out of a future or an adjusted return",
+            "Define a new index or variant for it",
+        )
+    held = only(position, old.underlying_variants)
+    if new.futures:
+        first = next(iter(held.holdings.values()))
+        holdings = {code: held.holdings.get(code, first) for code in new.underlying_variants}
+    else:
+        rules = new.model_copy(update={"variants": new.underlying_variants})
+        holdings = dict(_shares_under(market, old, rules, held).holdings)
+    for code in new.variants.keys() - holdings.keys():
+        if code in old.variants and old.variants[code].underlying == new.variants[code].underlying:
+            holdings[code] = position.holdings[code]
+        else:
+            levels = levels_at(market, old, position)
+            levels = dict.fromkeys(new.underlying_variants, next(iter(levels.values()))) | levels
+            holdings[code] = adjusted.started(new, code, levels)
+    return with_holdings(position, {code: holdings[code] for code in new.variants})
+
+
+def _shares_under(market: Market, old: Rulebook, new: Rulebook, position: Position) -> Position:
     first = next(iter(position.holdings))
     origins = {
         variant: variant if variant in position.holdings else first for variant in new.variants

@@ -29,6 +29,7 @@ class Valuation(NamedTuple):
     day: date  # of the prices and FX rates
     lines: tuple[Line, ...]
     divisor: Decimal | None
+    chained: Fraction | None = None  # a chained series' level, of which the lines are a picture
 
     @property
     def market_value(self) -> Fraction:
@@ -36,6 +37,8 @@ class Valuation(NamedTuple):
 
     @property
     def level(self) -> Fraction:
+        if self.chained is not None:
+            return self.chained
         return self.market_value / Fraction(self.divisor or 1)
 
 
@@ -55,6 +58,33 @@ class Step(NamedTuple):
     delta: Fraction  # its part of ΔM
 
 
+class Leg(NamedTuple):
+    """A futures contract or an underlying index, with its weight after the previous close."""
+
+    name: str
+    weight: Fraction
+    before: Fraction
+    now: Fraction
+
+    @property
+    def change(self) -> Fraction:
+        return self.now / self.before - 1 if self.before else Fraction(-1)
+
+
+class Link(NamedTuple):
+    """A chained series' day: previous × (1 + Σ weight × change) − fee, and never below zero."""
+
+    previous: Fraction
+    legs: tuple[Leg, ...]
+    days: int  # calendar days since the previous level
+    fee: Fraction  # in index points
+
+    @property
+    def level(self) -> Fraction:
+        growth = 1 + sum(leg.weight * leg.change for leg in self.legs)
+        return max(self.previous * growth - self.fee, Fraction(0))
+
+
 @dataclass
 class Workings:
     """One variant's day. The first day has no `previous` or `opening`."""
@@ -68,3 +98,4 @@ class Workings:
     pending: dict[date, Valuation] = field(default_factory=dict)  # by planned rebalance day
     rebalanced: list[date] = field(default_factory=list)  # planned days that took effect
     after: Valuation | None = None  # the shares carried out, at this close
+    link: Link | None = None  # the arithmetic of a rolling future or an adjusted return

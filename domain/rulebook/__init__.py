@@ -8,12 +8,15 @@ from pydantic import Field, model_validator
 
 from indexledger.domain.numbers import PRICE_PLACES
 from indexledger.domain.rulebook.composition import Selection, Weighting
+from indexledger.domain.rulebook.derived import Futures, Intraday
 from indexledger.domain.rulebook.schedule import Schedule
 from indexledger.domain.rulebook.values import Currency, Name, Positive, Table, Whole
 
 Decision = Literal["restate", "catch-up", "rebase", "no-action"]
 Places = Annotated[Whole, Field(ge=0, le=18)]
 TAX_PLACES = 6
+# What a rolling future's rulebook has in place of the tables that it has no use for.
+ROLLED = {"selection": {"members": ["futures"]}, "weighting": {"scheme": "equal"}}
 
 
 class Base(Table):
@@ -23,11 +26,27 @@ class Base(Table):
 
 
 class Variant(Table):
-    return_: Literal["price", "net", "gross"] = Field(alias="return")
+    return_: Literal["price", "net", "gross", "excess", "adjusted"] = Field(alias="return")
     name: Name | None = None
     isin: Name | None = None
     live: date | None = None
     weighting: Weighting | None = None
+    underlying: Name | None = None
+    rate: Annotated[Decimal, Field(ge=0, lt=1, max_digits=40)] | None = None  # a year
+    points: Annotated[Decimal, Field(ge=0, max_digits=40)] | None = None  # a year
+    year_days: Annotated[Whole, Field(ge=1, le=366)] = 360
+
+    @model_validator(mode="after")
+    def _adjustment_is_whole(self) -> Self:
+        fees = [fee for fee in (self.rate, self.points) if fee is not None]
+        if self.return_ != "adjusted" and (fees or self.underlying):
+            raise ValueError("only an adjusted return has a fee. Set return = 'adjusted'")
+        if self.return_ == "adjusted" and (len(fees) != 1 or not self.underlying or self.weighting):
+            raise ValueError(
+                "an adjusted return follows another variant, less a yearly fee. Give `underlying`, "
+                "one of `rate` and `points`, and no `weighting`"
+            )
+        return self
 
 
 class Rounding(Table):
@@ -54,7 +73,7 @@ class Rulebook(Table):
     name: Name
     currency: Currency
     calendar: Name
-    formula: Literal["standard", "divisor"]
+    formula: Literal["standard", "divisor", "futures"]
     base: Base
     live: date | None = None
     variants: dict[Name, Variant] = Field(min_length=1)
@@ -67,6 +86,8 @@ class Rulebook(Table):
     weighting: Weighting
     actions: ActionRules = Field(default_factory=ActionRules)
     corrections: CorrectionPolicy = Field(default_factory=CorrectionPolicy)
+    futures: Futures | None = None
+    intraday: Intraday | None = None
 
     def weighting_of(self, variant: str) -> Weighting:
         return self.variants[variant].weighting or self.weighting
@@ -79,11 +100,49 @@ class Rulebook(Table):
     @property
     def named_symbols(self) -> tuple[str, ...]:
         """Every symbol that the rulebook spells out. Some may be other indices."""
-        return self.selection.members or ()
+        return () if self.futures else self.selection.members or ()
 
     @property
     def calendars(self) -> tuple[str, ...]:
-        return (self.calendar,)
+        notice = [self.futures.notice_calendar] if self.futures else []
+        return tuple(dict.fromkeys([self.calendar, *notice]))
+
+    @property
+    def underlying_variants(self) -> dict[str, Variant]:
+        """The variants that hold shares or contracts, as against following another variant."""
+        return {code: each for code, each in self.variants.items() if each.return_ != "adjusted"}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_future_needs_no_selection(cls, data: object) -> object:
+        if isinstance(data, dict) and data.get("formula") == "futures":
+            if not data.get("futures"):
+                raise ValueError("the futures formula rolls a future. Add a [futures] table")
+            return {**ROLLED, **data}
+        return data
+
+    @model_validator(mode="after")
+    def _derived_parts_agree(self) -> Self:
+        if self.futures and self.formula != "futures":
+            raise ValueError("[futures] has no effect. Remove it, or set formula = 'futures'")
+        chosen = self.selection.members != ("futures",) or self.weighting.scheme != "equal"
+        if self.futures and (self.schedule or chosen):
+            raise ValueError(
+                "a rolling future holds its contracts alone. Remove [selection], [weighting] and "
+                "[schedule]"
+            )
+        for code, variant in self.variants.items():
+            if variant.underlying and variant.underlying not in self.underlying_variants:
+                raise ValueError(
+                    f"{code} follows '{variant.underlying}', which is no unadjusted variant here. "
+                    f"Name one of: {', '.join(self.underlying_variants) or 'none yet'}"
+                )
+            if not variant.underlying and (variant.return_ == "excess") != bool(self.futures):
+                raise ValueError(
+                    f"{code} cannot be a {variant.return_} return. Use 'excess' for a rolling "
+                    "future, and for nothing else"
+                )
+        return self
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:

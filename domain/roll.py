@@ -1,0 +1,64 @@
+"""Which futures contracts a rolling index holds after a day's close."""
+
+from collections.abc import Callable
+from datetime import date
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+from indexledger.domain.calendar import Calendar
+from indexledger.domain.rulebook.derived import Futures, delivery
+
+
+def contract_name(root: str, contract_month: str) -> str:
+    return f"{root} {contract_month}"
+
+
+def root_of(contract: str) -> str:
+    return contract.rpartition(" ")[0]
+
+
+class Roll(NamedTuple):
+    """One contract's exchange for the next, a step after the close of each of `days`."""
+
+    out_of: str
+    into: str
+    first_notice: date
+    days: tuple[date, ...]
+
+
+class RollSchedule:
+    """Steps are counted on planned days, so a closure delays its own step and moves no other."""
+
+    def __init__(self, rules: Futures, calendar: Calendar, notice_calendar: Calendar) -> None:
+        self._rules, self._calendar, self._notice_calendar = rules, calendar, notice_calendar
+        self._roll_in = cache(self._roll)
+
+    def roll_in(self, year: int, month: int) -> Roll | None:
+        return self._roll_in(year * 12 + month - 1)
+
+    def weights_after(
+        self, day: date, has_settled: Callable[[str, date], bool]
+    ) -> dict[str, Fraction]:
+        month = day.year * 12 + day.month - 1
+        for roll in filter(None, (self._roll_in(month - 1), self._roll_in(month))):
+            steps = sum(self._calendar.undisrupted(step) <= day for step in roll.days)
+            if self._rules.unpriced == "wait" and not has_settled(roll.into, day):
+                steps = 0
+            if (moved := Fraction(steps, len(roll.days))) < 1:
+                weights = {roll.out_of: 1 - moved, roll.into: moved}
+                return {contract: weight for contract, weight in weights.items() if weight}
+        return {self._named(delivery(self._rules.active, month + 1)): Fraction(1)}
+
+    def _roll(self, month: int) -> Roll | None:
+        rules = self._rules
+        if (active := delivery(rules.active, month)) != month + 1:
+            return None
+        first_notice = self._notice_calendar.planned(date(active // 12, active % 12 + 1, 1), -1)
+        offsets = range(-rules.roll_offset, rules.roll_length - rules.roll_offset)
+        days = tuple(self._calendar.planned(first_notice, offset) for offset in offsets)
+        into = self._named(delivery(rules.next, month))
+        return Roll(self._named(active), into, first_notice, days)
+
+    def _named(self, month: int) -> str:
+        return contract_name(self._rules.root, f"{month // 12:04}-{month % 12 + 1:02}")
