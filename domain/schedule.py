@@ -8,6 +8,8 @@ from typing import NamedTuple
 from indexledger.domain.calendar import DAY, Calendar
 from indexledger.domain.rulebook.schedule import ORDINALS, WEEKDAYS, Schedule
 
+REVIEW = "review"  # the cause of a rebalance that only deletes and reweights
+
 
 class Occasion(NamedTuple):
     """One rebalance's days, as planned, and what brought it about."""
@@ -25,7 +27,9 @@ def occasion_on(
     if schedule is None:
         return Occasion(day, day, day, cause)
     count, unit, _ = schedule.selection.split()
-    if unit.startswith("session"):
+    if schedule.rebalance:
+        selection = calendar.planned(day, -schedule.delay)
+    elif unit.startswith("session"):
         selection = calendar.planned(day, -int(count))
     else:
         selection = Calendar().planned(named or day, -int(count))
@@ -38,20 +42,43 @@ def scheduled(
     schedule: Schedule, calendar: Calendar, first: date, last: date
 ) -> Iterator[Occasion]:
     """The schedule's rebalances from `first` through `last`."""
-    for months in range(first.year * 12 + first.month - 2, last.year * 12 + last.month):
+    months_back = 1 + (schedule.delay + 14) // 15
+    for months in range(
+        first.year * 12 + first.month - 1 - months_back, last.year * 12 + last.month
+    ):
         year, month = months // 12, months % 12 + 1
         if month in schedule.months and (days := _days_in(year, month, schedule.day, calendar)):
-            named, day = days
+            named, day = days[0], calendar.planned(days[1], schedule.delay)
             if first <= day <= last:
-                yield occasion_on(day, "schedule", schedule, calendar, named)
+                yield occasion_on(day, _cause(schedule, month), schedule, calendar, named)
+
+
+def months_after(day: date, months: int) -> date:
+    """The same day of another month, or that month's last: 31 March less one is 28 February."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
+
+
+def months_between(start: date, end: date) -> int:
+    """Whole months, rounded down."""
+    months = (end.year - start.year) * 12 + end.month - start.month
+    return months - (months_after(start, months) > end)
+
+
+def _cause(schedule: Schedule, month: int) -> str:
+    if not schedule.reconstitution:
+        return "schedule"
+    return "reconstitution" if month in schedule.reconstitution else REVIEW
 
 
 def _days_in(year: int, month: int, rule: str, calendar: Calendar) -> tuple[date, date] | None:
     """The day that the rule names, and the day that it moves to."""
-    ordinal, unit = rule.split()
+    ordinal, unit = rule.split(maxsplit=1)
     days = [date(year, month, number + 1) for number in range(monthrange(year, month)[1])]
-    if unit == "session":
-        sessions = [day for day in days if calendar.is_planned(day)]
+    if unit.endswith("session"):
+        sessions = list(
+            filter(calendar.is_planned if unit == "session" else calendar.is_full, days)
+        )
         position = ORDINALS[ordinal]
         return (sessions[position],) * 2 if len(sessions) > max(position, 0) else None
     named = day = [day for day in days if day.weekday() == WEEKDAYS.index(unit)][ORDINALS[ordinal]]

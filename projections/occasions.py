@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from datetime import date
-from itertools import pairwise
 
-from indexledger.domain.calendar import DAY
+from indexledger.domain.calendar import DAY, Calendar
 from indexledger.domain.events import RulebookAdopted
 from indexledger.domain.facts import MemberList
 from indexledger.domain.family import Family
+from indexledger.domain.rulebook import Rulebook
+from indexledger.domain.rulebook.membership import Membership
 from indexledger.domain.schedule import Occasion, occasion_on, scheduled
 from indexledger.projections.market import Market
+from indexledger.projections.selection.signals import changes
 
 
 def occasions(market: Market, family: Family, first: date, last: date) -> list[Occasion]:
@@ -20,7 +22,9 @@ def occasions(market: Market, family: Family, first: date, last: date) -> list[O
     for number, (edition, end) in enumerate(zip(family.editions, [*ends, last], strict=True)):
         since, until = max(first, edition.effective), min(last, end)
         before = family.editions[number - 1] if number else None
-        for occasion in _under(market, edition, before, since, until) if since <= until else ():
+        for occasion in (
+            _under(market, family, edition, before, since, until) if since <= until else ()
+        ):
             if occasion.fixing_day <= family.start:
                 occasion = occasion._replace(fixing_day=occasion.day)
             if since <= occasion.day <= until:
@@ -30,6 +34,7 @@ def occasions(market: Market, family: Family, first: date, last: date) -> list[O
 
 def _under(
     market: Market,
+    family: Family,
     edition: RulebookAdopted,
     before: RulebookAdopted | None,
     first: date,
@@ -43,19 +48,50 @@ def _under(
         yield occasion_on(edition.effective, "base date", rules.schedule, calendar)
     if rules.schedule:
         yield from scheduled(rules.schedule, calendar, first, last)
-        return
-    if before and _composition(before) != _composition(edition):
-        yield occasion_on(calendar.planned(edition.effective - DAY, 1), "amendment", None, calendar)
-    if name := rules.selection.list:
-        for old, new in pairwise(market.facts.of(MemberList, name)):
-            if (old.symbols, old.weights) != (new.symbols, new.weights):
-                yield occasion_on(calendar.planned(new.date - DAY, 1), "list", None, calendar)
+    else:
+        if before and _composition(before.rules) != _composition(rules):
+            day = calendar.planned(edition.effective - DAY, 1)
+            yield occasion_on(day, "amendment", None, calendar)
+        yield from _list_changes(market, rules, calendar)
+    yield from _sleeve_changes(rules, calendar)
+    if rules.signals:
+        yield from _signal_changes(market, family, calendar, first, last)
 
 
-def _composition(edition: RulebookAdopted) -> object:
-    rules = edition.rules
+def _list_changes(market: Market, rules: Rulebook, calendar: Calendar) -> Iterator[Occasion]:
+    for name in rules.member_lists:
+        held = None
+        for found in market.facts.of(MemberList, name):
+            if held != (held := (found.symbols, found.weights)):
+                yield occasion_on(calendar.planned(found.date - DAY, 1), "list", None, calendar)
+
+
+def _sleeve_changes(rules: Rulebook, calendar: Calendar) -> Iterator[Occasion]:
+    """A dated change is made at that day's close, or at the last one before it."""
+    for sleeve in rules.sleeves.values() if rules.allocation.changes == "on-the-day" else ():
+        for since in sleeve.before:
+            old, new = sleeve.after_close_of(since - DAY), sleeve.after_close_of(since)
+            if old != new and (old.weight or new.weight):
+                day = calendar.planned(since + DAY, -1)
+                yield occasion_on(day, "sleeve change", rules.schedule, calendar)
+
+
+def _signal_changes(
+    market: Market, family: Family, calendar: Calendar, first: date, last: date
+) -> Iterator[Occasion]:
+    """A change selects on its day, or on the next session, and rebalances a session later."""
+    schedule = family.rules_on(last).schedule
+    for changed, cause in changes(market, family, calendar.planned(first, -2) + DAY, last):
+        selection = calendar.planned(changed - DAY, 1)
+        day = calendar.planned(selection, 1)
+        fixing = selection if schedule and schedule.fixing == "selection" else day
+        yield Occasion(day, selection, fixing, cause)
+
+
+def _composition(rules: Rulebook) -> object:
+    tables = [getattr(rules, name) for name in Membership.model_fields]
     return (
-        rules.selection,
+        tables,
         rules.weighting,
         {v: o.weighting for v, o in rules.variants.items() if o.weighting},
     )

@@ -7,10 +7,18 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from indexledger.domain.numbers import PRICE_PLACES
-from indexledger.domain.rulebook.composition import Selection, Weighting
+from indexledger.domain.rulebook.composition import Weighting
 from indexledger.domain.rulebook.derived import Futures, Intraday
-from indexledger.domain.rulebook.schedule import Schedule
-from indexledger.domain.rulebook.values import Currency, Name, Positive, Table, Whole
+from indexledger.domain.rulebook.membership import Membership
+from indexledger.domain.rulebook.values import (
+    CLEARABLE,
+    Currency,
+    Day,
+    Name,
+    Positive,
+    Table,
+    Whole,
+)
 
 Decision = Literal["restate", "catch-up", "rebase", "no-action"]
 Places = Annotated[Whole, Field(ge=0, le=18)]
@@ -23,6 +31,7 @@ class Base(Table):
     date: Annotated[date, Field(ge=date(1900, 1, 1), le=date(2199, 12, 31))]
     level: Positive
     divisor: Positive = Decimal(1)  # K: the scale of the shares, and so of the divisor
+    history_from: Annotated[Day | None, CLEARABLE] = None  # scaled to reach `level` on `date`
 
 
 class Variant(Table):
@@ -68,7 +77,7 @@ class CorrectionPolicy(Table):
     otherwise: Decision | Literal["committee"] = "committee"
 
 
-class Rulebook(Table):
+class Rulebook(Membership):
     id: Name | None = None
     name: Name
     currency: Currency
@@ -81,8 +90,6 @@ class Rulebook(Table):
     withholding: dict[Name, Annotated[Decimal, Field(ge=0, le=1, decimal_places=TAX_PLACES)]] = (
         Field(default_factory=dict)
     )
-    schedule: Schedule | None = None
-    selection: Selection
     weighting: Weighting
     actions: ActionRules = Field(default_factory=ActionRules)
     corrections: CorrectionPolicy = Field(default_factory=CorrectionPolicy)
@@ -95,12 +102,12 @@ class Rulebook(Table):
     @property
     def start(self) -> date:
         """The first day that has a level."""
-        return self.base.date
+        return self.base.history_from or self.base.date
 
     @property
     def named_symbols(self) -> tuple[str, ...]:
         """Every symbol that the rulebook spells out. Some may be other indices."""
-        return () if self.futures else self.selection.members or ()
+        return () if self.futures else tuple(dict.fromkeys(self.member_symbols(self.start)))
 
     @property
     def calendars(self) -> tuple[str, ...]:
@@ -125,8 +132,9 @@ class Rulebook(Table):
     def _derived_parts_agree(self) -> Self:
         if self.futures and self.formula != "futures":
             raise ValueError("[futures] has no effect. Remove it, or set formula = 'futures'")
-        chosen = self.selection.members != ("futures",) or self.weighting.scheme != "equal"
-        if self.futures and (self.schedule or chosen):
+        members = self.selection and self.selection.members
+        chosen = members != ("futures",) or self.weighting.scheme != "equal"
+        if self.futures and (self.schedule or self.signals or chosen):
             raise ValueError(
                 "a rolling future holds its contracts alone. Remove [selection], [weighting] and "
                 "[schedule]"
@@ -148,21 +156,10 @@ class Rulebook(Table):
     def _parts_agree(self) -> Self:
         if self.formula != "divisor" and self.base.divisor != 1:
             raise ValueError("only the divisor formula has a `base.divisor`. Remove it")
-        for variant in self.variants:
-            self._check(self.weighting_of(variant))
-        return self
-
-    def _check(self, weighting: Weighting) -> None:
-        if weighting.scheme == "price" and self.formula != "divisor":
+        if self.start > self.base.date:
+            raise ValueError("`base.history_from` is after `base.date`. Move it, or set it false")
+        weightings = [self.weighting, *map(self.weighting_of, self.variants)]
+        if self.formula != "divisor" and any(each.scheme == "price" for each in weightings):
             raise ValueError("price weighting needs a divisor. Set formula = 'divisor'")
-        if weighting.scheme == "supplied" and not self.selection.list:
-            raise ValueError("supplied weights come with a list. Set `selection.list`")
-        if weighting.scheme == "fixed" and set(weighting.weights) != set(self.named_symbols):
-            raise ValueError("`weights` and `members` differ. Give each member one weight")
-        size = self.selection.top or len(self.selection.members or ())
-        seats = sum(tier.count for tier in weighting.tiers)
-        if weighting.scheme == "tiers" and seats != size:
-            raise ValueError(
-                f"the tiers hold weights for {seats} members, but {size} are selected. "
-                "Make the counts add up to `selection.top`"
-            )
+        self.check_membership(weightings)
+        return self

@@ -1,25 +1,38 @@
 """The `[selection]` and `[weighting]` tables: who is in an index, and with what weight."""
 
 from collections import Counter
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from indexledger.domain.rulebook.values import Count, Name, Table, Weight
+from indexledger.domain.rulebook.values import CLEARABLE, Count, Name, Table, Weight, Whole
+
+Members = Annotated[tuple[Name, ...], Field(min_length=1)]
 
 
 class Selection(Table):
-    members: tuple[Name, ...] | None = Field(default=None, min_length=1)
-    list: Name | None = None
-    rank_by: Name | None = None
-    top: Count | None = None
+    """Candidates come from `members`, a `list`, or the whole market, and pass `screens` in turn."""
+
+    members: Annotated[Members | None, CLEARABLE] = None
+    list: Annotated[Name | None, CLEARABLE] = None
+    list_is_optional: bool = False  # until it is supplied, the whole market stands in
+    where: dict[Name, Members] = Field(default_factory=dict)
+    stale_after_days: Annotated[Whole, Field(ge=0, le=3660)] = 31
+    screens: tuple[Name, ...] = ()
+    rank_by: Annotated[Name | None, CLEARABLE] = None
+    top: Annotated[Count | None, CLEARABLE] = None
+    ties: Annotated[Name | None, CLEARABLE] = None
+    final_list: Annotated[Name | None, CLEARABLE] = None  # once supplied, it replaces the above
+    review_screens: tuple[Name, ...] = ()
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
         if self.members and self.list:
             raise ValueError("it has both `members` and `list`. Keep one")
-        if not (self.members or self.list or self.rank_by):
-            raise ValueError("it selects nothing. Give `members`, `list`, or `rank_by` and `top`")
+        if not (self.members or self.list or self.rank_by or self.where or self.screens):
+            raise ValueError(
+                "it selects nothing. Give `members`, `list`, `screens`, or `rank_by` and `top`"
+            )
         if (self.top is None) != (self.rank_by is None):
             raise ValueError("`rank_by` and `top` go together. Give both")
         if twice := [name for name, count in Counter(self.members or ()).items() if count > 1]:
@@ -33,9 +46,12 @@ class Tier(Table):
 
 
 class Weighting(Table):
-    scheme: Literal["equal", "price", "tiers", "fixed", "supplied"]
+    scheme: Literal[
+        "equal", "price", "tiers", "fixed", "supplied", "market_cap", "float_market_cap"
+    ]
     tiers: tuple[Tier, ...] = ()
     weights: dict[Name, Weight] = Field(default_factory=dict)
+    cap: Annotated[Weight | None, CLEARABLE] = None
 
     @model_validator(mode="after")
     def _adds_up(self) -> Self:
@@ -48,4 +64,21 @@ class Weighting(Table):
                 raise ValueError(f"the weights in `{key}` add up to {total}. Make them sum to 1")
             if self.scheme != scheme and total:
                 raise ValueError(f"`{key}` has no effect. Remove it, or set scheme = '{scheme}'")
+        if self.scheme == "price" and self.cap:
+            raise ValueError("price weighting holds one share of each member. Remove `cap`")
         return self
+
+    def check_against(self, selection: Selection) -> None:
+        if self.scheme == "supplied" and not (selection.list or selection.final_list):
+            raise ValueError("supplied weights come with a list. Set `selection.list`")
+        if self.scheme == "fixed" and set(self.weights) != set(selection.members or ()):
+            raise ValueError("`weights` and `members` differ. Give each member one weight")
+        size = selection.top or len(selection.members or ())
+        seats = sum(tier.count for tier in self.tiers)
+        if self.scheme == "tiers" and seats != size:
+            raise ValueError(
+                f"the tiers hold weights for {seats} members, but {size} are selected. "
+                "Make the counts add up to `selection.top`"
+            )
+        if self.cap and size and self.cap * size < 1:
+            raise ValueError(f"{size} members capped at {self.cap} cannot sum to 1. Raise `cap`")

@@ -1,5 +1,6 @@
 """The building blocks of a rulebook's tables."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Annotated
 
@@ -37,3 +38,10 @@ Whole = Annotated[int, BeforeValidator(_not_a_flag)]
 Count = Annotated[Whole, Field(ge=1, le=1_000_000)]
 Positive = Annotated[Decimal, Field(gt=0, max_digits=40)]
 Weight = Annotated[Decimal, Field(gt=0, le=1, max_digits=40)]
+Share = Annotated[Decimal, Field(ge=0, le=1, max_digits=40)]
+Number = Annotated[Decimal, Field(max_digits=40)]
+Day = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2199, 12, 31))]
+Month = Annotated[Whole, Field(ge=1, le=12)]
+
+# TOML has no null, so `false` clears a key that the text of a rulebook sets.
+CLEARABLE = BeforeValidator(lambda value: None if value is False else value)

@@ -1,0 +1,110 @@
+"""The tables of a rulebook that decide its members and weights, and how they must agree."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from pydantic import Field
+
+from indexledger.domain.errors import suggestion
+from indexledger.domain.rulebook.composition import Selection, Weighting
+from indexledger.domain.rulebook.measures import Measure, Screen, measure_named, with_parts
+from indexledger.domain.rulebook.schedule import Schedule
+from indexledger.domain.rulebook.signals import Defensive, SignalRule
+from indexledger.domain.rulebook.sleeves import Allocation, Sleeve, check_sleeves
+from indexledger.domain.rulebook.values import Name, Table
+
+
+class Membership(Table):
+    schedule: Schedule | None = None
+    selection: Selection | None = None
+    measures: dict[Name, Measure] = Field(default_factory=dict)
+    screens: dict[Name, Screen] = Field(default_factory=dict)
+    sleeves: dict[Name, Sleeve] = Field(default_factory=dict)
+    allocation: Allocation = Field(default_factory=Allocation)
+    signals: dict[Name, SignalRule] = Field(default_factory=dict)
+    defensive: Defensive | None = None
+
+    def member_symbols(self, start: date) -> Iterator[str]:
+        """The symbols that these tables spell out, for an index whose first day is `start`."""
+        for selection in self._selections(start):
+            yield from selection.members or ()
+        yield from (self.defensive and self.defensive.members) or ()
+        for signal in self.signals.values():
+            if rule := signal.open_rule:
+                yield from filter(None, (rule.symbol, rule.versus))
+
+    @property
+    def member_lists(self) -> tuple[str, ...]:
+        """The supplied lists that give members or weights."""
+        names = [name for s in self._selections(date.min) for name in (s.list, s.final_list)]
+        names += [self.allocation.list, self.defensive.list if self.defensive else None]
+        return tuple(sorted(set(filter(None, names))))
+
+    @property
+    def supplied(self) -> tuple[str, ...]:
+        """The names of the lists and signals that the rulebook reads."""
+        names = [*self.member_lists, *(measure.list for measure in self.measures.values())]
+        names += [name for name, signal in self.signals.items() if signal.source == "supplied"]
+        return tuple(sorted(set(filter(None, names))))
+
+    def check_membership(self, weightings: list[Weighting]) -> None:
+        """`weightings` are the variants'."""
+        if bool(self.selection) == bool(self.sleeves):
+            raise ValueError("an index has either [selection] or [sleeves]. Give one of them")
+        for weighting in weightings:
+            if weighting.scheme == "price" and (self.sleeves or self.defensive):
+                raise ValueError("price weighting cannot hold sleeves. Choose another scheme")
+            for sleeve in self.sleeves.values():
+                (sleeve.weighting or weighting).check_against(sleeve)
+            if self.selection:
+                weighting.check_against(self.selection)
+        self._check_sleeves()
+        self._check_screens()
+        self._check_signals()
+
+    def _selections(self, start: date) -> Iterator[Selection]:
+        if self.selection:
+            yield self.selection
+        for sleeve in self.sleeves.values():
+            for day in (start, *(day for day in sorted(sleeve.before) if day > start)):
+                yield sleeve.after_close_of(day).selection
+
+    def _check_sleeves(self) -> None:
+        if self.sleeves:
+            check_sleeves(self.sleeves)
+        elif self.allocation.list:
+            raise ValueError("[allocation] weights sleeves, and there are none. Remove it")
+        if any(s.weighting and s.weighting.scheme == "price" for s in self.sleeves.values()):
+            raise ValueError("a sleeve cannot be weighted by price. Choose another scheme")
+        if (self.sleeves or self.signals) and self.schedule and self.schedule.reconstitution:
+            raise ValueError(
+                "with sleeves or signals, every rebalance selects anew. Remove "
+                "`schedule.reconstitution`, or hold an index that has it as a member"
+            )
+
+    def _check_screens(self) -> None:
+        for name in self.measures:
+            list(with_parts(name, self.measures))
+        for selection in self._selections(date.min):
+            for name in (*selection.screens, *selection.review_screens):
+                if name not in self.screens:
+                    remedy = suggestion(name, self.screens) if self.screens else "Add it"
+                    raise ValueError(f"there is no `screens.{name}`. {remedy}")
+        for name, screen in self.screens.items():
+            kind = measure_named(screen.measure, self.measures).kind
+            if not screen.is_numeric and kind != "attribute":
+                raise ValueError(f"`screens.{name}` tests a number as text. Give it bounds")
+
+    def _check_signals(self) -> None:
+        if bool(self.signals) != bool(self.defensive):
+            raise ValueError("[signals] and [defensive] go together. Give both")
+        if self.defensive and len(self.defensive.weights) != len(self.signals) + 1:
+            raise ValueError(
+                f"`defensive.weights` has {len(self.defensive.weights)} values. Give "
+                f"{len(self.signals) + 1}: for no negative signal, for one, and so on"
+            )
+        if self.signals and self.schedule and not self.schedule.is_prompt:
+            raise ValueError(
+                "a signal could change between a selection and its rebalance. Select at most 1 "
+                "session before, or put the signals in an index that holds this one"
+            )

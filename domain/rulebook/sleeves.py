@@ -1,0 +1,92 @@
+"""The `[sleeves]` and `[allocation]` tables: an index made of parts, and how they once stood."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from indexledger.domain.errors import suggestion
+from indexledger.domain.rulebook.composition import Members, Selection, Weighting
+from indexledger.domain.rulebook.values import CLEARABLE, Day, Name, Table
+
+Exposure = Annotated[Decimal, Field(ge=0, le=100, max_digits=40)]
+
+
+class Earlier(Table):
+    """What differed before a date. It holds back in time, until an earlier date changes it."""
+
+    weight: Exposure | None = None
+    members: Members | None = None  # held in equal parts, with no screens
+    weight_to: Name | None = None
+
+    @model_validator(mode="after")
+    def _differs(self) -> Self:
+        if self.weight is None and not (self.members or self.weight_to):
+            raise ValueError("nothing differs. Give `weight`, `members` or `weight_to`")
+        if self.members and self.weight_to:
+            raise ValueError("it has both `members` and `weight_to`. Keep one")
+        return self
+
+
+class Phase(NamedTuple):
+    """A sleeve as it stood on one day."""
+
+    weight: Decimal
+    selection: Selection
+    weighting: Weighting | None
+    weight_to: str | None
+
+
+class Sleeve(Selection):
+    weight: Exposure
+    weighting: Weighting | None = None
+    unfunded: bool = False
+    collateral: Name | None = None  # the sleeve whose supplied weight this one moves with
+    before: dict[Day, Earlier] = Field(default_factory=dict)
+
+    def after_close_of(self, day: date) -> Phase:
+        phase = Phase(self.weight, self, self.weighting, None)
+        for _, earlier in sorted((x for x in self.before.items() if day < x[0]), reverse=True):
+            if earlier.weight is not None:
+                phase = phase._replace(weight=earlier.weight)
+            if earlier.members:
+                selection = Selection(members=earlier.members)
+                phase = Phase(phase.weight, selection, Weighting(scheme="equal"), None)
+            if earlier.weight_to:
+                phase = phase._replace(weight_to=earlier.weight_to)
+        return phase
+
+
+class Allocation(Table):
+    list: Annotated[Name | None, CLEARABLE] = None  # of funded sleeves, with their new weights
+    changes: Literal["on-the-day", "next-rebalance"] = "on-the-day"  # when `before` dates bind
+
+
+def check_sleeves(sleeves: Mapping[str, Sleeve]) -> None:
+    funded = [name for name, sleeve in sleeves.items() if not sleeve.unfunded]
+    for name, sleeve in sleeves.items():
+        if sleeve.collateral and not (sleeve.unfunded and sleeve.collateral in funded):
+            raise ValueError(
+                f"`sleeves.{name}.collateral` must tie an unfunded sleeve to a funded one. "
+                + suggestion(sleeve.collateral, funded)
+            )
+        if sleeve.review_screens:
+            raise ValueError(f"a sleeve has no reviews. Remove `sleeves.{name}.review_screens`")
+    for day in sorted({date.min, *(day for s in sleeves.values() for day in s.before)}):
+        phases = {name: sleeve.after_close_of(day) for name, sleeve in sleeves.items()}
+        if (total := sum(phases[name].weight for name in funded)) != 1:
+            when = "" if day == date.min else f" from {day}"
+            raise ValueError(f"the funded sleeves add up to {total}{when}. Make them sum to 1")
+        for name, phase in phases.items():
+            takers = [
+                other
+                for other, sleeve in sleeves.items()
+                if sleeve.unfunded == sleeves[name].unfunded and not phases[other].weight_to
+            ]
+            if phase.weight_to and phase.weight_to not in takers:
+                raise ValueError(
+                    f"the sleeve `{phase.weight_to}` cannot take the weight of `{name}`. "
+                    + suggestion(phase.weight_to, takers)
+                )

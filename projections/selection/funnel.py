@@ -1,0 +1,123 @@
+"""One selection: from its candidates, through each screen in turn, to a ranking."""
+
+from collections.abc import Iterator, Mapping, Set
+from datetime import date
+from decimal import Decimal
+
+from indexledger.domain import screens
+from indexledger.domain.errors import Fault, Stop, some
+from indexledger.domain.position import Candidate
+from indexledger.domain.rulebook.measures import Screen
+from indexledger.projections.selection.lists import Pool
+from indexledger.projections.selection.measures import Measures, recently_traded
+
+
+class Funnel:
+    """`members` are those still in, and `out` has the rule that stopped each of the others.
+
+    No screen or rank stops those that are `kept` by an override.
+    """
+
+    def __init__(
+        self, measures: Measures, pool: Pool, barred: Mapping[str, str], kept: Set[str]
+    ) -> None:
+        self.measures, self.pool, self._kept = measures, pool, kept
+        self.members = list(pool)
+        self.out: dict[str, str] = {}
+        self._ranks: dict[str, int] = {}
+        self._notes: dict[str, str] = {}
+        self._drop(barred, even_if_kept=True)
+        self.all_barred = bool(pool) and not self.members
+
+    def drop_stale(self, days: int) -> None:
+        measures = self.measures
+        traded = set(recently_traded(measures.market, self.members, measures.day, days))
+        self._drop({s: f"has no close in {days} days" for s in self.members if s not in traded})
+
+    def screen(self, names: tuple[str, ...], rebalance_day: date, ties: str | None) -> None:
+        for name in names:
+            screen = self.measures.rules.screens[name]
+            if screen.enabled and (screen.since or date.min) <= rebalance_day and self.members:
+                measured, failed = self._test(screen, ties)
+                remedy = f"switch the screen off with screens.{name}.enabled=false"
+                failed |= self._unmeasured(screen.measure, measured, screen.missing, remedy)
+                self._drop({security: f"{name}: {why}" for security, why in failed.items()})
+
+    def rank(self, by: str, top: int, ties: str | None) -> None:
+        """Those that an override keeps take their seats first."""
+        order = self.measures.ranking(by, self.members, ties)
+        self._ranks = {security: rank for rank, security in enumerate(order, 1)}
+        self._drop(self._unmeasured(by, set(order), "exclude", "take it out of the rulebook"))
+        self.members = order + [s for s in self.members if s not in self._ranks]
+        others = [security for security in order if security not in self._kept]
+        seats = max(top - (len(self.members) - len(others)), 0)
+        self._drop(dict.fromkeys(others[seats:], f"not in the top {top}"))
+
+    def candidates(self, common: tuple[tuple[str, str], ...] = ()) -> Iterator[Candidate]:
+        """Members first, by rank."""
+        values: dict[str, list[tuple[str, str]]] = {s: list(common) for s in self.pool}
+        for name, by_security in self.measures.seen.items():
+            for security, value in by_security.items():
+                if security in values:
+                    values[security].append((name, _text(value)))
+        last = len(self.pool) + 1
+        for security in (*self.members, *sorted(self.out, key=lambda s: self._ranks.get(s, last))):
+            reason = self.out.get(security) or self._notes.get(security, "selected")
+            symbol, rank = self.measures.symbol(security), self._ranks.get(security)
+            if security in self._kept and security not in self.out:
+                reason = "kept by an override" + (
+                    f", in spite of {reason}" * (reason != "selected")
+                )
+            yield Candidate(symbol, security not in self.out, reason, rank, tuple(values[security]))
+
+    def require_members(self, what: str) -> None:
+        if self.members:
+            return
+        day = self.measures.day
+        last = [f"{self.measures.symbol(s)} ({why})" for s, why in reversed(self.out.items())]
+        detail = f". The last to drop out: {some(last, 3)}" if last else ": it has no candidates"
+        remedy = "Import the facts that it needs, record an override, or amend the rulebook"
+        raise Stop(day, Fault(f"no security qualifies for {what} on {day}{detail}", remedy))
+
+    def _test(self, screen: Screen, ties: str | None) -> tuple[set[str], dict[str, str]]:
+        """Those that have a value, and those of them that fail."""
+        measures, name = self.measures, screen.measure
+        if screen.top:
+            order = measures.ranking(name, self.members, ties)
+            reason = f"not in the top {screen.top} by {name}"
+            return set(order), dict.fromkeys(order[screen.top :], reason)
+        if screen.is_numeric:
+            values = measures.numbers(name, self.members)
+            return set(values), screens.out_of_bounds(screen, values)
+        texts = measures.texts(name, self.members)
+        for security, text in texts.items() if screen.is_ is not None else ():
+            if text.casefold() not in screens.YES_OR_NO:
+                raise measures.misstated(name, security, text, "Give true or false")
+        return set(texts), screens.wrong_words(screen, texts)
+
+    def _unmeasured(self, name: str, measured: set[str], rule: str, remedy: str) -> dict[str, str]:
+        """Data that every candidate lacks was most likely never imported, which is an error."""
+        measures = self.measures
+        lacking = {s: measures.lacks(name, s) for s in self.members if s not in measured}
+        if rule == "keep":
+            measures.seen[name].update(dict.fromkeys(lacking, "missing"))
+            return {}
+        exposed = [security for security in lacking if security not in self._kept]
+        if exposed and (rule == "stop" or not measured):
+            what = lacking[exposed[0]]
+            who = some([measures.symbol(s) for s in exposed if lacking[s] == what], 5)
+            cause = f"the selection of {measures.day} needs {what}, which is missing for {who}"
+            raise Stop(measures.day, Fault(cause, f"Import the data for it, or {remedy}"))
+        return {security: f"has no {what}" for security, what in lacking.items()}
+
+    def _drop(self, reasons: Mapping[str, str], even_if_kept: bool = False) -> None:
+        for security in self.members if reasons else ():
+            if security in reasons and (even_if_kept or security not in self._kept):
+                self.out[security] = reasons[security]
+            elif security in reasons:
+                self._notes.setdefault(security, reasons[security])
+        self.members = [security for security in self.members if security not in self.out]
+
+
+def _text(value: str | Decimal) -> str:
+    return value if isinstance(value, str) else f"{value:.10f}".rstrip("0").rstrip(".")

@@ -1,0 +1,170 @@
+"""The parts of an index on one occasion: who is in each, and what share of the index it has."""
+
+from datetime import date
+from fractions import Fraction
+from typing import NamedTuple
+
+from indexledger.domain.calendar import DAY
+from indexledger.domain.errors import Fault, Stop, suggestion
+from indexledger.domain.facts import MemberList, Override
+from indexledger.domain.family import Family
+from indexledger.domain.position import Rebalance
+from indexledger.domain.rulebook.composition import Selection, Weighting
+from indexledger.domain.rulebook.signals import Defensive
+from indexledger.domain.schedule import REVIEW, Occasion
+from indexledger.domain.weighting import sleeve_weights
+from indexledger.projections.market import Market
+from indexledger.projections.selection import signals
+from indexledger.projections.selection.funnel import Funnel
+from indexledger.projections.selection.lists import Pool, in_force, no_list, pool_of
+from indexledger.projections.selection.measures import Measures, recently_traded
+from indexledger.projections.timetable import members_of, removed
+
+EQUAL = Weighting(scheme="equal")
+
+
+class Part(NamedTuple):
+    """With no weighting of its own, it takes the variant's. `labels` go into the evidence."""
+
+    funnel: Funnel
+    share: Fraction
+    weighting: Weighting | None = None
+    unfunded: bool = False
+    labels: tuple[tuple[str, str], ...] = ()
+
+
+class Selector:
+    def __init__(
+        self, market: Market, family: Family, occasion: Occasion, previous: Rebalance | None
+    ) -> None:
+        self.market, self.family, self.occasion, self._previous = market, family, occasion, previous
+        self.rules, self.day = family.rules_on(occasion.day), occasion.selection_day
+        self.overrides = {
+            market.securities.meant_by(override.symbol, override.date): override
+            for override in market.facts.of(Override, family.id)
+            if (previous.day if previous else date.min) < override.date <= occasion.day
+        }
+        self.kept = {s for s, o in self.overrides.items() if o.effect in ("include", "weight")}
+
+    def parts(self) -> list[Part]:
+        """The funded ones' shares sum to 1."""
+        defensive = self.rules.defensive and self._defensive(self.rules.defensive)
+        if selection := self.rules.selection:
+            others = self.kept - set(defensive.funnel.pool if defensive else ())
+            funnel = self._funnel(selection, dict.fromkeys(sorted(others)))
+            funnel.require_members(self.family.id)
+            parts = [Part(funnel, Fraction(1))]
+        else:
+            parts = self._sleeves()
+        if defensive:
+            rest = 1 - defensive.share
+            parts = [*(part._replace(share=part.share * rest) for part in parts), defensive]
+        return parts
+
+    def named(self, symbol: str) -> str:
+        return self.market.securities.meant_by(*self.family.spelled_out(symbol, self.occasion.day))
+
+    def funnel_of(self, pool: Pool) -> Funnel:
+        """With those that have left, or that discretion keeps out, already dropped."""
+        market, occasion = self.market, self.occasion
+        barred = {s: "excluded by an override" for s in self.overrides if s not in self.kept}
+        for security, override in removed(market, self.family, occasion.day).items():
+            barred[security] = f"removed on {override.date}"
+        for security, action in market.departed(pool, self.day).items():
+            barred[security] = f"left by {action.kind} on {action.date}"
+        return Funnel(Measures(market, self.rules, self.day, occasion.day), pool, barred, self.kept)
+
+    def _funnel(self, selection: Selection, added: Pool) -> Funnel:
+        """`added` are candidates by an override, whether or not the selection has them."""
+        if self.occasion.cause == REVIEW and self._previous:
+            given = self._supplied(selection.final_list) or self._source(selection) or {}
+            held = {s: given.get(s) for s in members_of(self.market, self._previous)}
+            funnel = self.funnel_of(_joined(held, added))
+            funnel.screen(selection.review_screens, self.occasion.day, selection.ties)
+            return funnel
+        if (final := self._supplied(selection.final_list)) is not None:
+            return self.funnel_of(_joined(final, added))
+        funnel = self.funnel_of(_joined(self._pool(selection), added))
+        if selection.list and (selection.screens or selection.rank_by):
+            funnel.drop_stale(selection.stale_after_days)
+        funnel.screen(selection.screens, self.occasion.day, selection.ties)
+        if selection.rank_by and selection.top and funnel.members:
+            funnel.rank(selection.rank_by, selection.top, selection.ties)
+        return funnel
+
+    def _pool(self, selection: Selection) -> Pool:
+        source = self._source(selection)
+        if source is None and selection.list and not selection.list_is_optional:
+            raise no_list(selection.list, self.day)
+        securities = self.market.securities.everyone() if source is None else list(source)
+        for name, words in sorted(selection.where.items()):
+            wanted = {word.casefold() for word in words}
+            texts = Measures(self.market, self.rules, self.day, self.day).texts(name, securities)
+            securities = [s for s in securities if texts.get(s, "").casefold() in wanted]
+        if source is not None:
+            return {security: source[security] for security in securities}
+        days = selection.stale_after_days
+        return dict.fromkeys(recently_traded(self.market, securities, self.day, days))
+
+    def _source(self, selection: Selection) -> Pool | None:
+        if selection.members:
+            return dict.fromkeys(map(self.named, selection.members))
+        return self._supplied(selection.list)
+
+    def _list(self, name: str | None) -> MemberList | None:
+        lists = self.market.facts.of(MemberList, name) if name else []
+        return in_force(lists, self.family, self.occasion)
+
+    def _supplied(self, name: str | None) -> Pool | None:
+        found = self._list(name)
+        return pool_of(self.market, found) if found else None
+
+    def _sleeves(self) -> list[Part]:
+        """A sleeve whose candidates have all left is dropped, and the others make up for it."""
+        calendar = self.market.calendar(self.rules.calendar)
+        eve = calendar.planned(self.occasion.day, 1) - DAY  # a Friday's close covers the weekend
+        parts = []
+        for name, share in sleeve_weights(self.rules.sleeves, eve, self._allocation()).items():
+            sleeve = self.rules.sleeves[name]
+            phase = sleeve.after_close_of(eve)
+            funnel = self._funnel(phase.selection, {})
+            if funnel.all_barred:
+                share = Fraction(0)
+            else:
+                funnel.require_members(f"the sleeve '{name}'")
+            parts.append(Part(funnel, share, phase.weighting, sleeve.unfunded, (("sleeve", name),)))
+        if not (total := sum(part.share for part in parts if not part.unfunded)):
+            next(part for part in parts if not part.unfunded).funnel.require_members(self.family.id)
+        return [
+            part if part.unfunded else part._replace(share=part.share / total) for part in parts
+        ]
+
+    def _allocation(self) -> dict[str, Fraction] | None:
+        if not (found := self._list(self.rules.allocation.list)):
+            return None
+        what = f"the list '{found.name}' of {found.date}"
+        if not found.weights:
+            raise Stop(self.day, Fault(f"{what} has no weights", "Give it a `weight` column"))
+        funded = [name for name, sleeve in self.rules.sleeves.items() if not sleeve.unfunded]
+        for name in found.symbols:
+            if name not in funded:
+                cause = f"{what} names '{name}', which is no funded sleeve"
+                raise Stop(self.day, Fault(cause, suggestion(name, funded)))
+        return dict(zip(found.symbols, map(Fraction, found.weights), strict=True))
+
+    def _defensive(self, defensive: Defensive) -> Part:
+        states = signals.states(self.market, self.family, self.occasion)
+        share = Fraction(defensive.weights[list(states.values()).count("negative")])
+        pool = self._supplied(defensive.list) or dict.fromkeys(
+            map(self.named, defensive.members or ())
+        )
+        if share and not pool:
+            raise no_list(defensive.list or "", self.day)
+        funnel = self.funnel_of(pool)
+        if share:
+            funnel.require_members("the defensive sleeve")
+        return Part(funnel, share, EQUAL, labels=(("sleeve", "defensive"), *states.items()))
+
+
+def _joined(pool: Pool, added: Pool) -> Pool:
+    return pool | {security: None for security in added if security not in pool}

@@ -1,0 +1,126 @@
+"""Measures that come from closes and volumes. A candidate that lacks the data gets no value."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from indexledger.domain import factors
+from indexledger.domain.calendar import DAY
+from indexledger.domain.factors import Floats, Values
+from indexledger.domain.facts import Detail
+from indexledger.domain.numbers import PRICE_PLACES, PRICE_SCALE
+from indexledger.domain.prices import NO_VOLUME
+from indexledger.domain.rulebook import Rulebook
+from indexledger.domain.rulebook.measures import Measure
+from indexledger.domain.schedule import months_after
+from indexledger.projections.market import Market
+from indexledger.projections.panel import Panel
+from indexledger.projections.selection.adjusted import Window, currency_on
+
+# A momentum starts from the latest close on or before its first day, if that is this recent.
+REACH = timedelta(days=31)
+
+
+class Trading:
+    def __init__(self, market: Market, rules: Rulebook, day: date) -> None:
+        self._market, self._rules, self._day = market, rules, day
+        self._rates: dict[str, Decimal] = {}
+        self._adjusted: tuple[Sequence[str], Window, Floats] | None = None
+
+    def closes(self, securities: Sequence[str]) -> Values:
+        """The price that the index would use on the day, in the index currency."""
+        market, day = self._market, self._day
+        market.securities.preload(Detail, securities)
+        step = 10 ** (PRICE_PLACES - self._rules.rounding.price)
+        values, idle = {}, []
+        found = market.closes(securities, day, day)[:, 0].tolist()
+        for security, units in zip(securities, found, strict=True):
+            if units:
+                price = Decimal((units + step // 2) // step * step) / PRICE_SCALE
+                values[security] = price * self._rate(currency_on(market, security, day))
+            else:
+                idle.append(security)
+        return values | self._carried(idle) if idle else values
+
+    def turnover(self, measure: Measure, securities: Sequence[str]) -> Values:
+        """Shares or value traded, over the days in the period that have a close and a volume."""
+        market, day, first = self._market, self._day, self._period_start(measure) + DAY
+        market.securities.preload(Detail, securities)
+        closes = market.closes(securities, first, day)
+        volumes = market.volumes(securities, first, day)
+        counts = ((closes != 0) & (volumes != NO_VOLUME)).sum(axis=1).tolist()
+        is_open = closes.any(axis=0)
+        amounts = np.where(closes != 0, np.maximum(volumes, 0), 0)[:, is_open].astype(object)
+        if by_value := measure.kind == "traded_value":
+            amounts = amounts * closes[:, is_open].astype(object)
+        values = {}
+        for security, total, count in zip(securities, amounts.sum(axis=1), counts, strict=True):
+            if count:
+                value = Decimal(total)
+                if by_value:
+                    value *= self._rate(currency_on(market, security, day)) / PRICE_SCALE
+                values[security] = value if measure.total else value / count
+        return values
+
+    def momentum(self, measure: Measure, securities: Sequence[str]) -> Values:
+        start = self._period_start(measure)
+        window, closes = self._window(securities, start - REACH)
+        row = (start - window.first).days
+        is_recent = window.traded[row - REACH.days : row + 1].any(axis=0)
+        return _settled(securities, np.where(is_recent, factors.momentum(closes, row), np.nan))
+
+    def rsi(self, measure: Measure, securities: Sequence[str]) -> Values:
+        start = self._rsi_start(measure)
+        window, closes = self._window(securities, start)
+        row = (start - window.first).days
+        traded = window.traded[row:]
+        closes = np.where(np.logical_or.accumulate(traded, axis=0), closes[row:], np.nan)
+        days = traded.any(axis=1)
+        rsi = factors.wilder_rsi(closes[days], traded[days], measure.sessions or 0)
+        return _settled(securities, rsi)
+
+    def _period_start(self, measure: Measure) -> date:
+        """The day before the period's first."""
+        if measure.months:
+            return months_after(self._day, -measure.months)
+        return self._day - timedelta(days=measure.days or 0)
+
+    def _rsi_start(self, measure: Measure) -> date:
+        return self._market.calendar(self._rules.calendar).planned(self._day, -measure.history)
+
+    def _window(self, securities: Sequence[str], first: date) -> tuple[Window, Floats]:
+        """One window serves all the rulebook's factors: adjusting is most of their cost."""
+        held = self._adjusted
+        if not held or held[0] != securities or held[1].first > first:
+            longer = (self._rsi_start(m) for m in self._rules.measures.values() if m.kind == "rsi")
+            window = Window(self._market, securities, min([first, *longer]), self._day)
+            held = self._adjusted = (securities, window, window.floats())
+        return held[1:]
+
+    def _carried(self, securities: list[str]) -> Values:
+        panel = Panel(self._market, self._rules, securities, self._day, self._day, {})
+        row, columns = panel.start, {s: panel.columns[s] for s in securities}
+        return {
+            security: _decimal(panel.price(row, column)) * self._rate(panel.currency(row, column))
+            for security, column in columns.items()
+            if panel.has_traded(row, column)
+        }
+
+    def _rate(self, currency: str) -> Decimal:
+        if currency not in self._rates:
+            rules = self._rules
+            rate = self._market.rates.rate(currency, rules.currency, self._day, rules.rounding.fx)
+            self._rates[currency] = _decimal(rate)
+        return self._rates[currency]
+
+
+def _decimal(value: Fraction) -> Decimal:
+    return Decimal(value.numerator) / value.denominator
+
+
+def _settled(securities: Sequence[str], numbers: Floats) -> Values:
+    pairs = zip(securities, numbers.tolist(), strict=True)
+    return {s: factors.settled(value) for s, value in pairs if abs(value) < 1e30}  # NaN is not
