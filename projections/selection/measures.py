@@ -206,8 +206,8 @@ _KINDS: dict[Kind, Callable[[Measures, str, Measure, Securities], Values]] = {
 
 
 def recently_traded(market: Market, securities: Securities, day: date, days: int) -> list[str]:
-    traded = market.closes(securities, day - DAY * days, day).any(axis=1).tolist()
-    return [security for security, is_so in zip(securities, traded, strict=True) if is_so]
+    traded = market.closes(securities, day - DAY * days, day).any(axis=1)
+    return [securities[at] for at in traded.nonzero()[0].tolist()]
 
 
 @lru_cache(maxsize=8192)

@@ -18,7 +18,8 @@ from indexledger.projections.selection.lists import in_force
 
 def states(market: Market, family: Family, occasion: Occasion) -> dict[str, str]:
     """Each signal's value on the selection day, by a name that labels a stand-in as one."""
-    day, found = occasion.selection_day, {}
+    day = occasion.selection_day
+    found: dict[str, str] = {}
     for name, rule in sorted(family.rules_on(occasion.day).signals.items()):
         if rule.source == "off":
             continue
