@@ -7,6 +7,8 @@ from datetime import date
 from decimal import Decimal, InvalidOperation
 from functools import lru_cache
 
+import numpy as np
+
 from indexledger.domain import factors
 from indexledger.domain.actions import SPLIT_KINDS
 from indexledger.domain.calendar import DAY
@@ -207,7 +209,7 @@ _KINDS: dict[Kind, Callable[[Measures, str, Measure, Securities], Values]] = {
 
 def recently_traded(market: Market, securities: Securities, day: date, days: int) -> list[str]:
     traded = market.closes(securities, day - DAY * days, day).any(axis=1)
-    return [securities[at] for at in traded.nonzero()[0].tolist()]
+    return [securities[at] for at in np.flatnonzero(traded).tolist()]
 
 
 @lru_cache(maxsize=8192)
