@@ -192,9 +192,13 @@ class FamilyEvent(Event):
 
 
 class RulebookAdopted(FamilyEvent):
-    """A family's first rulebook defines it. A later one amends it from the open of `effective`."""
+    """A rulebook that `defines` a family replaces any before it, under which nothing was published.
+
+    Any other amends the family from the open of `effective`.
+    """
 
     NAME = "rulebook-adopted"
+    defines: bool
     effective: date
     rules: Rulebook
     text: str
@@ -270,6 +274,7 @@ class PositionReached(FamilyEvent):
 
     NAME = "position-reached"
     position: Position
+    withdrawn: bool = False  # its day proved to be no session
 
     @property
     def filing(self) -> Filing:
@@ -314,9 +319,9 @@ class CaseOpened(FamilyEvent):
 class CaseDecided(FamilyEvent):
     """A decision at T, which is `published_through`.
 
-    Unless it restates, the facts that the case's entry corrected stay as they were for the
-    case's days, whatever later corrects them again. The versions recorded by the entries in
-    `in_force` had already replaced them, and stay too.
+    Unless it restates, each fact that the case's entry corrected keeps, for the case's days, the
+    version in force now: the last one recorded before this decision, other than by the case's
+    own entry or by those `held_back` for other cases.
     """
 
     NAME = "case-decided"
@@ -325,5 +330,5 @@ class CaseDecided(FamilyEvent):
     reason: str
     approved_by: str
     published_through: date
-    in_force: tuple[int, ...] = ()
+    held_back: tuple[int, ...] = ()
     impact: tuple[VariantImpact, ...]

@@ -52,7 +52,7 @@ def cases_of(history: History, family: str | None = None) -> list[Case]:
 def lens_for(history: History, family: Family, standing: list[Case]) -> Lens:
     """What the family must not see, for as long as these cases' errors stand."""
     pins = [
-        Pin(_keys(history, family, case), case.entry, frozenset(case.decided.in_force))
+        Pin(_keys(history, family, case), case.decided_in or 0, frozenset(case.decided.held_back))
         for case in standing
         if case.decided
     ]

@@ -36,11 +36,11 @@ def key_text(key: Key) -> str:
 
 
 class Pin(NamedTuple):
-    """Keys that no entry from `entry` on may change, other than those `in_force`."""
+    """Keys that no entry after `entry` may change, nor those `held_back`."""
 
     keys: frozenset[str]
     entry: int
-    in_force: frozenset[int]
+    held_back: frozenset[int]
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Lens:
 
     def pinned(self, entry: int) -> frozenset[str]:
         """The keys whose versions in this entry do not count."""
-        binding = (p.keys for p in self.pins if entry > p.entry and entry not in p.in_force)
+        binding = (p.keys for p in self.pins if entry > p.entry or entry in p.held_back)
         return frozenset().union(*binding)
 
 

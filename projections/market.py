@@ -149,7 +149,8 @@ class Market:
                 start, end = max(spell.first, first), min(spell.last, last)
                 if start <= end:
                     days = slice((start - first).days, (end - first).days + 1)
-                    matrix[row, days] = self.prices.matrix(column, [spell.symbol], start, end)[0]
+                    found = self.prices.matrix(column, [spell.symbol], start, end)[0]
+                    matrix[row, days] = np.maximum(matrix[row, days], found)
         return matrix
 
     def _levels(self, security: str, first: date, last: date) -> Iterator[tuple[date, int]]:

@@ -6,6 +6,7 @@ from functools import cached_property
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
+from indexledger.domain.calendar import DAY
 from indexledger.domain.errors import refusal, suggestion
 from indexledger.domain.events import (
     FamilyNamed,
@@ -70,7 +71,8 @@ class Register:
         found = name if name in self.needs else self.owners.get(name) or self._titled(name)
         if found not in self._families:
             adopted = [event for _, event in self._history.read(RulebookAdopted, [found])]
-            by_date = {edition.effective: edition for edition in adopted}
+            defined = max(at for at, edition in enumerate(adopted) if edition.defines)
+            by_date = {edition.effective: edition for edition in adopted[defined:]}
             editions = tuple(by_date[day] for day in sorted(by_date))
             self._families[found] = Family(found, editions, self._last_days.get(found))
         return self._families[found]
@@ -140,12 +142,14 @@ def published_levels(
 def last_position(history: History, family: str, until: date = date.max) -> Position | None:
     """The last checkpoint. With no limit, its day is the last one published."""
     found = history.last(PositionReached, family, until)
+    if found and found.event.withdrawn:
+        return last_position(history, family, found.event.position.day - DAY)
     return found.event.position if found else None
 
 
 def positions(history: History, family: str, since: date) -> dict[date, Position]:
-    events = history.read(PositionReached, [family], since)
-    return dict(sorted({event.position.day: event.position for _, event in events}.items()))
+    last = {e.position.day: e for _, e in history.read(PositionReached, [family], since)}
+    return {day: last[day].position for day in sorted(last) if not last[day].withdrawn}
 
 
 def rebalances(
@@ -166,6 +170,13 @@ def rebalances(
         else:
             found[day] = event.rebalance
     return dict(sorted(found.items()))
+
+
+def rebalance_before(history: History, family: str, day: date) -> Rebalance | None:
+    found = history.last(RebalanceDecided, family, day - DAY)
+    if found and found.event.withdrawn:
+        return rebalance_before(history, family, found.event.rebalance.day)
+    return found.event.rebalance if found else None
 
 
 def rebalance_key(day: date, family: str) -> Key:

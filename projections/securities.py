@@ -67,7 +67,9 @@ class Securities:
             last = day if at else spell.last
             if is_renamed_into or self._prices.last_close_day(name, spell.first, last):
                 return spell.security
-            return spells[at - 1 if at else 1].security
+            if at or (len(spells) > 1 and self._spells[spells[1].security][0] != spells[1]):
+                return spells[at - 1 if at else 1].security
+            return spell.security
         if name in self._prices.numbers or name.startswith((INDEX_PREFIX, CASH_PREFIX)):
             return name
         return self.by_alias(name, day) or name
@@ -180,18 +182,31 @@ class Securities:
             moves = [(old, new, self.holder(old, day)) for _, old, new in group]
             takers = {old: f"{old}@{day}" for old, _, _ in moves}
             takers.update({new: security for _, new, security in moves if new})
+            for old, new, security in moves:
+                if new and self._is_filed_under(new, old, security):
+                    self._holders[new] = [Spell(security, new, ALWAYS, date.max)]
+                    del takers[new]
             for symbol, security in takers.items():
                 spells = self._holders.setdefault(symbol, [Spell(symbol, symbol, ALWAYS, date.max)])
                 spells[-1] = spells[-1]._replace(last=day - DAY)
                 spells.append(Spell(security, symbol, day, date.max))
         everyone = (spell for spells in self._holders.values() for spell in spells)
-        for spell in sorted(everyone, key=lambda spell: spell.first):
+        for spell in sorted(everyone, key=lambda spell: spell.last):
             self._spells[spell.security].append(spell)
         for action in actions:
             security = self.acted_on(action)
             self.listing_actions[security].append(action)
             if action.kind in LEAVING_KINDS:
                 self.left.setdefault(security, action)
+
+    def _is_filed_under(self, new: str, old: str, security: str) -> bool:
+        """Vendors often file a renamed security's whole history under its new symbol."""
+        priced = self._prices.numbers
+        is_contested = new in self._holders or any(
+            action.symbol == new for action in self._facts.of(Action) if action.kind != "rename"
+        )
+        is_unpriced = old not in priced and security not in priced
+        return is_unpriced and new in priced and not is_contested
 
     def _relistings(self, leavers: list[Action]) -> list[tuple[date, str, str | None]]:
         """A leaver's symbol passes to a new security when a securities row gives it a new ISIN."""

@@ -1,0 +1,53 @@
+"""What the use cases need from the outside world. Adapters fill these."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager
+from datetime import date, datetime
+from typing import Protocol
+
+from indexledger.domain.entry import Stored
+from indexledger.domain.events import CalendarRecorded
+
+StreamRange = tuple[bytes, bytes]  # the lowest and the highest stream id
+
+
+class Journal(Protocol):
+    """The append-only store. Where it does not exist yet, it reads as empty."""
+
+    @property
+    def label(self) -> str:
+        """Its location for messages, with no password."""
+
+    def exists(self) -> bool: ...
+
+    def read(self, ranges: Sequence[StreamRange], through_entry: int) -> list[Stored]:
+        """The events in these streams, in the order recorded."""
+
+    def last(self, streams: StreamRange, through_entry: int) -> Stored | None:
+        """The last event of the highest stream in the range that has one."""
+
+    def head(self) -> Stored | None:
+        """The last seal."""
+
+    def seals(self, first: int, last: int) -> list[Stored]: ...
+
+    def events_of(self, entry: int) -> list[Stored]: ...
+
+    def scan(self) -> Iterator[Stored]:
+        """Everything, in the order stored: each entry's events, and then its seal."""
+
+    def writing(self) -> AbstractContextManager[None]:
+        """Create the store if need be, and keep other writers out. Appends commit on leaving."""
+
+    def append(self, stored: Sequence[Stored]) -> None: ...
+
+    def close(self) -> None: ...
+
+
+Calendars = Callable[[str, date, date], CalendarRecorded]
+Clock = Callable[[], datetime]
+Progress = Callable[[str, int, int], None]  # the task, the steps done, and the steps in all
+
+
+def no_progress(task: str, done: int, total: int) -> None:
+    return None
