@@ -1,1 +1,19 @@
-"""An index calculation agent's book of record."""
+"""An index calculation agent's book of record. Only the names exported here are public."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from indexledger.domain.errors import Fault, Refusal
+    from indexledger.ledger import Ledger
+
+__all__ = ["Fault", "Ledger", "Refusal"]
+
+# Loaded on first use, so that the command line starts without NumPy or SQLAlchemy.
+_HOMES = {"Fault": "domain.errors", "Ledger": "ledger", "Refusal": "domain.errors"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'indexledger' has no attribute '{name}'")
+    return getattr(import_module(f"indexledger.{_HOMES[name]}"), name)

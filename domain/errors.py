@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from difflib import get_close_matches
+from typing import Any
 
 MOST_FAULTS_SHOWN = 100
 
@@ -24,6 +25,8 @@ class Fault:
 
 class Refusal(Exception):
     """The request was not carried out, for the reasons in `faults`."""
+
+    receipt: Any = None  # for the part of a publication that did go ahead
 
     def __init__(self, *faults: Fault) -> None:
         super().__init__(*faults)

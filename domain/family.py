@@ -56,7 +56,7 @@ class Family:
         first = next((e for e in self.editions if symbol in e.rules.named_symbols), edition)
         return symbol, first.rules.base.date if first is self.editions[0] else first.effective
 
-    def is_back_tested(self, variant: str, day: date) -> bool:
+    def live_from(self, variant: str) -> date:
+        """Levels before this day are back-tested."""
         rules = next(e.rules for e in self.editions if variant in e.rules.variants)
-        live = rules.variants[variant].live or rules.live
-        return live is not None and day < live
+        return rules.variants[variant].live or rules.live or date.min

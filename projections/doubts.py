@@ -36,7 +36,7 @@ def inspect(panel: Panel, held: Flags, priced: Flags, eventful: set[int], run: R
             moved[row + int(panel.closed[row:, column].argmax()), column] = True
     moved[: panel.start + 1] = False
     accepted = {
-        (row.date, row.symbol): row.close
+        (row.date, row.symbol): trimmed(row.close, panel.rules.rounding.price)
         for row in panel.market.facts.of(Acceptance, since=panel.days[panel.start])
     }
     for row, column in np.argwhere(moved & priced & panel.closed).tolist():

@@ -77,6 +77,9 @@ class Register:
             self._families[found] = Family(found, editions, self._last_days.get(found))
         return self._families[found]
 
+    def knows(self, name: str) -> bool:
+        return name in self.needs or name in self.owners or any(e.name == name for e in self._names)
+
     def variant(self, name: str) -> tuple[Family, str]:
         """A variant by its code, or by its family's name if it is the only one."""
         family = self.family(name)

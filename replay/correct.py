@@ -86,7 +86,7 @@ class Correction:
         through = _published_through(draft, family) or family.start
         restated = self._as_decided(market, family, case, replace(ruling, decision="restate"), through)
         if self.reselect and ruling.decision != "restate":
-            raise refusal("only a restatement can select anew here", "Use `indexledger reselect`")
+            raise refusal("only a restatement can select anew here", "Use `indexledger replay`")
         if self.reselect:
             for difference in differences(draft, restated, case.opened.since, through):
                 draft.add(*difference.events(family))
@@ -137,7 +137,7 @@ class Correction:
         if found:
             draft.warnings.append(
                 f"{family.id} keeps its recorded rebalances, though the corrected facts would have "
-                f"given {found}. To take that, pass --reselect, or run `indexledger reselect`"
+                f"given {found}. To take that, pass --reselect, or run `indexledger replay --reselect-from`"
             )
 
     def _open(self, market: Market, family: Family, since: date, through: date, cause: Cause) -> None:

@@ -1,0 +1,1 @@
+"""The methods of `Ledger`, one area to a module."""

@@ -1,0 +1,180 @@
+"""Corrections, cases and decisions."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import get_args
+
+from indexledger.adapters.readers import ReadOptions, read_sources
+from indexledger.api.base import Area, AsKnown, Day, as_list, day_of, moment, number_of, one_of
+from indexledger.api.cases import Case, case_row, notice_text
+from indexledger.api.results import Receipt, Table, receipt
+from indexledger.domain.errors import refusal
+from indexledger.domain.rulebook import Decision
+from indexledger.projections.cases import cases_of
+from indexledger.projections.market import Market
+from indexledger.replay.correct import Correction, Ruling
+from indexledger.replay.governance import given_close, require_text, symbol_on
+from indexledger.replay.snapshot import Draft
+
+
+@dataclass(frozen=True)
+class CorrectionReceipt(Receipt):
+    changes: tuple[str, ...]
+    cases: Table[Case]  # opened or decided by this entry
+
+
+class Replaying(Area):
+    def _replay(
+        self,
+        command: str,
+        reason: str,
+        step: Callable[[Correction], None],
+        ruling: Ruling | None = None,
+        *,
+        dry_run: bool = False,
+        reselect: bool = False,
+        accept: bool = False,
+    ) -> CorrectionReceipt:
+        def work(draft: Draft) -> tuple[tuple[str, ...], list[Case]]:
+            if not draft.before.entry:
+                self._office.snapshot()  # refuses if there is no ledger
+            step(done := Correction(draft, ruling, reselect, accept, self._office.progress))
+            market = Market(draft)
+            return tuple(map(str, done.changes.each)), [case_row(market, c) for c in done.cases]
+
+        written = self._office.write(command, require_text(reason, "--reason"), work, dry_run)
+        changes, cases = written.result
+        return receipt(CorrectionReceipt, written, changes=changes, cases=Table(Case, cases))
+
+
+class Correcting(Replaying):
+    def correct(
+        self,
+        files: object,
+        *,
+        reason: str,
+        withdraw: bool = False,
+        dry_run: bool = False,
+        decision: str | None = None,
+        approved_by: str | None = None,
+        reselect: bool = False,
+        accept: bool = False,
+        currency: str | None = None,
+        options: ReadOptions | None = None,
+    ) -> CorrectionReceipt:
+        """Replace, add or withdraw the files' facts, and replay every index that used them.
+
+        Each family that differs gets a case. `decision` closes them all; without one, each
+        rulebook's policy decides where it can. `reselect` takes the selections that the
+        corrected facts give. `accept` vouches for closes that would stop publication.
+        """
+        ruling = _ruling(decision, reason, approved_by)
+        reading = replace(options or ReadOptions(), withdraw=withdraw)
+        sources = read_sources(as_list(files), reading)
+        return self._replay(
+            "correct", reason, lambda correction: correction.correct(sources, currency), ruling,
+            dry_run=dry_run, reselect=reselect, accept=accept,
+        )
+
+    def correct_price(
+        self,
+        symbol: str,
+        date: Day,
+        close: Decimal | float | str | None,
+        *,
+        reason: str,
+        dry_run: bool = False,
+        decision: str | None = None,
+        approved_by: str | None = None,
+        reselect: bool = False,
+        accept: bool = False,
+    ) -> CorrectionReceipt:
+        """`correct` for one close. None withdraws it."""
+        day, number = day_of(date), None if close is None else number_of(close)
+
+        def step(correction: Correction) -> None:
+            known = symbol_on(Market(correction.draft), symbol, day)
+            correction.correct([given_close(known, day, number)])
+
+        ruling = _ruling(decision, reason, approved_by)
+        return self._replay("correct", reason, step, ruling, dry_run=dry_run, reselect=reselect, accept=accept)
+
+    def replay(
+        self,
+        index: str,
+        *,
+        reason: str,
+        reselect_from: Day | None = None,
+        dry_run: bool = False,
+        decision: str | None = None,
+        approved_by: str | None = None,
+    ) -> CorrectionReceipt:
+        """Open a case with no new fact, if the family now calculates differently.
+
+        With `reselect_from`, its rebalances from that day on are selected anew. Without, it is
+        replayed under this release's arithmetic, for when `verify` names levels that changed.
+        """
+
+        def step(correction: Correction) -> None:
+            family = Market(correction.draft).register.family(index)
+            if reselect_from is None:
+                correction.replay(family, family.start, "rules")
+            else:
+                correction.replay(family, day_of(reselect_from), "selection")
+
+        ruling = _ruling(decision, reason, approved_by)
+        return self._replay("replay", reason, step, ruling, dry_run=dry_run, reselect=reselect_from is not None)
+
+    def decide(
+        self,
+        case: int,
+        decision: str,
+        *,
+        reason: str,
+        approved_by: str,
+        reselect: bool = False,
+        dry_run: bool = False,
+    ) -> CorrectionReceipt:
+        """Close an open case: restate, catch-up, rebase or no-action."""
+        ruling = _required_ruling(decision, reason, approved_by)
+        return self._replay(
+            "decide", reason, lambda correction: correction.decide(case, ruling), dry_run=dry_run, reselect=reselect
+        )
+
+    def cases(
+        self, index: str | None = None, *, include_closed: bool = False, as_known: AsKnown = None
+    ) -> Table[Case]:
+        """The open cases, or all of them."""
+        market = self._market(as_known)
+        found = cases_of(market.history, market.register.family(index).id if index else None)
+        return Table(Case, (case_row(market, c) for c in found if include_closed or not c.decided))
+
+    def notice(self, case: int, *, as_known: AsKnown = None) -> str:
+        """The text to send to clients about a decided case."""
+        known = self._office.snapshot(moment(as_known))
+        found = next((each for each in cases_of(known) if each.number == case), None)
+        if found is None:
+            raise refusal(f"there is no case {case}", "`indexledger cases --all` lists them")
+        if not (found.decided and found.decided_in):
+            raise refusal(f"case {case} is open", "Close it with `indexledger decide` first")
+        market = Market(known)
+        return notice_text(
+            case_row(market, found),
+            market.register.family(found.opened.family).rules.name,
+            known.seal(found.decided_in).recorded_at.date(),
+            found.decided.published_through,
+            known.seal(found.entry).reason,
+        )
+
+
+def _ruling(decision: str | None, reason: str, approved_by: str | None) -> Ruling | None:
+    if decision is None and approved_by is not None:
+        raise refusal("--approved-by approves a decision", "Give --decision too, or leave it out")
+    return None if decision is None else _required_ruling(decision, reason, approved_by)
+
+
+def _required_ruling(decision: str, reason: str, approved_by: str | None) -> Ruling:
+    decisions: tuple[Decision, ...] = get_args(Decision)
+    chosen = one_of(decision, decisions, "a decision")
+    return Ruling(chosen, reason, require_text(approved_by, "--approved-by"))

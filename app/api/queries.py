@@ -1,0 +1,149 @@
+"""Asking for indices, levels and compositions."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+
+from indexledger.api.base import Area, AsKnown, Day, day_of, one_of, span_of
+from indexledger.api.results import Table
+from indexledger.domain.numbers import rounded, trimmed
+from indexledger.domain.events import LevelChange
+from indexledger.domain.policy import basis_points
+from indexledger.projections.cases import cases_of
+from indexledger.projections.register import last_position, published_levels
+from indexledger.projections.workings import Valuation
+from indexledger.replay.queries import recalculated, workings_on
+
+VIEWS = ("published", "first", "recalculated")
+RECENT = timedelta(days=31)
+
+
+@dataclass(frozen=True, slots=True)
+class Level:
+    date: date
+    level: Decimal
+    back_tested: bool
+
+
+@dataclass(frozen=True)
+class Member:
+    symbol: str
+    shares: Decimal
+    price: Decimal
+    currency: str
+    fx: Decimal
+    weight: Decimal
+    divisor: Decimal | None
+    carried: bool
+    close_date: date | None  # of the close behind the price; None before the first trade
+
+
+@dataclass(frozen=True)
+class Index:
+    index: str
+    family: str
+    name: str
+    returns: str
+    currency: str
+    date: date | None
+    level: Decimal | None
+    open_cases: int
+    ends: date | None
+
+
+@dataclass(frozen=True)
+class LevelDifference:
+    date: date
+    old: Decimal | None
+    new: Decimal | None
+    bp: Decimal
+
+
+class Queries(Area):
+    def indices(self, *, as_known: AsKnown = None) -> Table[Index]:
+        """Every variant, with its latest level."""
+        market, rows = self._market(as_known), []
+        undecided = [case.opened.family for case in cases_of(market.history) if not case.decided]
+        for family in map(market.register.family, market.register.needs):
+            position = last_position(market.history, family.id)
+            for variant in family.variants:
+                rules = next(e.rules for e in reversed(family.editions) if variant in e.rules.variants)
+                own, ends = rules.variants[variant], family.last_day_of(variant)
+                since = min(position.day, ends or date.max) - RECENT if position else date.max
+                levels = published_levels(market.history, variant, since)
+                day = max(levels, default=None)
+                level = levels[day].level if day else None
+                title, cases = own.name or rules.name, undecided.count(family.id)
+                rows.append(Index(variant, family.id, title, own.return_, rules.currency, day, level, cases, ends))
+        return Table(Index, rows)
+
+    def levels(
+        self,
+        index: str,
+        start: Day | None = None,
+        end: Day | None = None,
+        *,
+        view: str = "published",
+        as_known: AsKnown = None,
+    ) -> Table[Level]:
+        """A variant's levels, oldest first.
+
+        `published` is what is official, `first` what was first published, and `recalculated`
+        a replay from the facts as now known, whatever was decided.
+        """
+        market, (first, last) = self._market(as_known), span_of(start, end)
+        family, variant = market.register.variant(index)
+        if one_of(view, VIEWS, "a view") == "recalculated":
+            levels = recalculated(market, family, variant, last)
+        else:
+            found = published_levels(market.history, variant, first, last, first=view == "first")
+            levels = {day: each.level for day, each in found.items()}
+        live = family.live_from(variant)
+        return Table(Level, (Level(d, level, d < live) for d, level in levels.items() if d >= first))
+
+    def composition(
+        self, index: str, date: Day, *, after_close: bool = False, as_known: AsKnown = None
+    ) -> Table[Member]:
+        """What gives the day's official level, or what is held `after_close`, past any rebalance."""
+        market = self._market(as_known)
+        workings = workings_on(market, *market.register.variant(index), day_of(date))
+        return members_in(workings.after if after_close else workings.closing)
+
+    def diff(
+        self, index: str, old: AsKnown, new: AsKnown = None, *, view: str = "published"
+    ) -> Table[LevelDifference]:
+        """The levels that differ between two entries or instants. `new` defaults to now."""
+        self._market(new).register.variant(index)
+        sides = [
+            {row.date: row.level for row in self.levels(index, view=view, as_known=known)}
+            if self._market(known).register.knows(index)
+            else {}
+            for known in (old, new)
+        ]
+        changes = (LevelChange(d, sides[0].get(d), sides[1].get(d)) for d in sorted({*sides[0], *sides[1]}))
+        return Table(LevelDifference, (difference_of(c) for c in changes if c.old != c.new))
+
+
+def difference_of(change: LevelChange) -> LevelDifference:
+    return LevelDifference(*change, rounded(basis_points(change), 2))
+
+
+def members_in(valuation: Valuation | None) -> Table[Member]:
+    if valuation is None:
+        return Table(Member, ())
+    total = valuation.market_value
+    rows = (
+        Member(
+            line.symbol,
+            line.shares,
+            trimmed(line.price, 18),
+            line.currency,
+            trimmed(line.fx, 21),
+            rounded(line.value / total if total else total, 10),
+            valuation.divisor,
+            line.close_day != valuation.day,
+            line.close_day,
+        )
+        for line in valuation.lines
+    )
+    return Table(Member, rows)

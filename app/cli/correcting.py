@@ -1,0 +1,182 @@
+"""`correct`, `cases`, `decide`, `notice` and `replay`."""
+
+import json
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from indexledger.cli import options
+from indexledger.cli.options import CORRECT, DryRunOption, FormatOption, LedgerOption, ReasonOption, opened
+from indexledger.cli.output import Format, as_json, print_table, printable, report, say, show
+from indexledger.domain.errors import refusal, some
+
+if TYPE_CHECKING:
+    from indexledger.api.cases import Case
+    from indexledger.api.correcting import CorrectionReceipt
+
+commands = typer.Typer()
+
+LINES_SHOWN = 8
+DECISIONS = "restate, catch-up, rebase or no-action"
+CaseArgument = Annotated[int, typer.Argument(metavar="CASE", help="The case's number.")]
+DecisionOption = Annotated[
+    str | None, typer.Option("--decision", metavar="DECISION", help=f"For every case: {DECISIONS}.")
+]
+DeciderOption = Annotated[
+    str | None, typer.Option("--approved-by", metavar="NAME", help="Who approved the decision.")
+]
+ReselectOption = Annotated[
+    bool, typer.Option("--reselect", help="Take the selections that the corrected facts give.")
+]
+
+
+@commands.command(rich_help_panel=CORRECT)
+def correct(
+    reason: ReasonOption,
+    files: Annotated[
+        list[str] | None, typer.Argument(metavar="[FILE]...", help="The right facts, as for import.")
+    ] = None,
+    price: Annotated[
+        tuple[str, str, str] | None,
+        typer.Option(metavar="SYMBOL DATE CLOSE", help="Correct one close, with no file."),
+    ] = None,
+    withdraw: Annotated[bool, typer.Option("--withdraw", help="Withdraw these facts.")] = False,
+    dry_run: DryRunOption = False,
+    decision: DecisionOption = None,
+    approved_by: DeciderOption = None,
+    reselect: ReselectOption = False,
+    accept: Annotated[
+        bool, typer.Option("--accept", help="Vouch for closes that would stop publication.")
+    ] = False,
+    format: FormatOption = Format.table,
+    ledger: LedgerOption = None,
+) -> None:
+    """Replace, add or withdraw facts, and replay every index that used them."""
+    if bool(files) == bool(price):
+        raise refusal("a correction needs its facts", "Give either files or --price SYMBOL DATE CLOSE")
+    how: dict[str, Any] = {
+        "reason": reason,
+        "dry_run": dry_run,
+        "decision": decision,
+        "approved_by": approved_by,
+        "reselect": reselect,
+        "accept": accept,
+    }
+    with opened(ledger) as book:
+        if price:
+            receipt = book.correct_price(*price[:2], None if withdraw else price[2], **how)
+        else:
+            receipt = book.correct(files, withdraw=withdraw, **how)
+    report_replay(receipt, format)
+
+
+@commands.command(rich_help_panel=CORRECT)
+def cases(
+    index: Annotated[str | None, typer.Argument(metavar="[INDEX]", help="Else all.")] = None,
+    all_: Annotated[bool, typer.Option("--all", help="Include those decided.")] = False,
+    as_known: options.AsKnownOption = None,
+    format: FormatOption = Format.table,
+    ledger: LedgerOption = None,
+) -> None:
+    """List the cases that wait for a decision."""
+    with opened(ledger) as book:
+        found = book.cases(index, include_closed=all_, as_known=as_known)
+    columns = ("case", "family", "entry", "first", "last", "days", "largest_bp")
+    more = ("decision", "approved_by") if all_ else ("cause",)
+    show(found, format, (*columns, *more), "There are no cases." if all_ else "No case is open.")
+
+
+@commands.command(rich_help_panel=CORRECT)
+def decide(
+    case: CaseArgument,
+    decision: Annotated[str, typer.Argument(metavar="DECISION", help=f"{DECISIONS}.")],
+    reason: ReasonOption,
+    approved_by: options.ApproverOption,
+    reselect: ReselectOption = False,
+    dry_run: DryRunOption = False,
+    format: FormatOption = Format.table,
+    ledger: LedgerOption = None,
+) -> None:
+    """Close an open case."""
+    with opened(ledger) as book:
+        receipt = book.decide(
+            case, decision, reason=reason, approved_by=approved_by, reselect=reselect, dry_run=dry_run
+        )
+    report_replay(receipt, format)
+
+
+@commands.command(rich_help_panel=CORRECT)
+def notice(
+    case: CaseArgument,
+    as_known: options.AsKnownOption = None,
+    format: FormatOption = Format.table,
+    ledger: LedgerOption = None,
+) -> None:
+    """Print the notice for clients about a decided case. As CSV, its old and new levels."""
+    with opened(ledger) as book:
+        text = book.notice(case, as_known=as_known)
+        found = next(c for c in book.cases(include_closed=True, as_known=as_known) if c.case == case)
+    if format is Format.json:
+        print(json.dumps({**as_json(found), "text": text}, indent=2))
+    elif format is Format.csv:
+        show(found.levels, format)
+    else:
+        print(printable(text), end="")
+
+
+@commands.command(rich_help_panel=CORRECT)
+def replay(
+    index: options.IndexArgument,
+    reason: ReasonOption,
+    reselect_from: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Select anew from this day on.")
+    ] = None,
+    dry_run: DryRunOption = False,
+    decision: DecisionOption = None,
+    approved_by: DeciderOption = None,
+    format: FormatOption = Format.table,
+    ledger: LedgerOption = None,
+) -> None:
+    """Open a case with no new fact: to select anew, or after a fix to the arithmetic."""
+    with opened(ledger) as book:
+        receipt = book.replay(
+            index, reason=reason, reselect_from=reselect_from, dry_run=dry_run, decision=decision, approved_by=approved_by
+        )
+    report_replay(receipt, format)
+
+
+def report_replay(receipt: "CorrectionReceipt", format: Format = Format.table) -> None:
+    if format is not Format.table:
+        for warning in receipt.warnings:
+            say(warning, label="Note")
+        if receipt.entry:
+            say(receipt.head, label="Head")
+        print(json.dumps(as_json(receipt), indent=2)) if format is Format.json else show(receipt.cases, format)
+        return
+    if len(receipt.changes) > 1:
+        for change in receipt.changes[:LINES_SHOWN]:
+            print(printable(change))
+        print(f"... and {len(receipt.changes) - LINES_SHOWN:,} more\n" * (len(receipt.changes) > LINES_SHOWN))
+    for case in receipt.cases:
+        _print_case(case, recorded=receipt.entry is not None, with_levels=len(receipt.cases) <= 3)
+    if receipt.changes and not receipt.cases:
+        print("No published level or share count changes.")
+    report(receipt)
+
+
+def _print_case(case: "Case", recorded: bool, with_levels: bool) -> None:
+    days = f"{case.days:,} days from {case.first} through {case.last}" if case.days > 1 else case.first
+    levels = f"levels differ on {days}, by up to {case.largest_bp} bp" if days else "no level differs"
+    print(printable(f"Case {case.case}, {case.family}: {levels}"))
+    for what, names in (("Shares", case.shares_touched), ("Divisors", case.divisors_touched)):
+        print(printable(f"  {what} touched: {some(list(names)) or 'none'}"))
+    if case.decision:
+        verb = "Decided" if recorded else "Would be decided"
+        print(printable(f"  {verb}: {case.decision}, by {case.approved_by} ({case.reason})"))
+        print(f"  For clients: indexledger notice {case.case}\n" if recorded else "")
+    else:
+        print(f"  {'Open' if recorded else 'Would stay open'} for: indexledger decide {case.case} DECISION --reason TEXT --approved-by NAME\n")
+    if with_levels and case.levels:
+        first = sorted(case.levels, key=lambda each: each.date)[:LINES_SHOWN]
+        print_table(case.levels.columns, [(c.index, c.date, c.old, c.new, c.bp) for c in first])
+        print(f"... and {len(case.levels) - len(first):,} more\n" * (len(case.levels) > len(first)))

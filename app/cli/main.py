@@ -1,0 +1,85 @@
+"""The `indexledger` command. Exit 0 is success, 1 a failed check, and 2 a refusal."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from indexledger.cli import (
+    correcting,
+    governing,
+    importing,
+    log,
+    options,
+    publishing,
+    queries,
+)
+from indexledger.cli.output import report, say
+from indexledger.domain.errors import Refusal
+
+REFUSED = 2
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for area in (
+    importing,
+    publishing,
+    queries,
+    correcting,
+    log,
+    governing,
+):
+    app.add_typer(area.commands)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"indexledger {version('indexledger')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    ledger: options.LedgerOption = None,
+    actor: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Who is recording. Else INDEXLEDGER_ACTOR, else your login."),
+    ] = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """An index calculation agent's book of record.
+
+    New here? Run `indexledger demo`. With your own files: import, define, publish, levels.
+    """
+    options.DEFAULTS.set((ledger, actor))
+
+
+def run(arguments: Sequence[str]) -> int:
+    try:
+        app(list(arguments), prog_name="indexledger")
+        sys.stdout.flush()
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except Refusal as refusal:
+        if refusal.receipt:
+            report(refusal.receipt, quiet_if_empty=True)
+        say(str(refusal), label="Refused")
+        return REFUSED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        say(f"{error}. Check the path, its rights and the disk.", label="Refused")
+        return REFUSED
+    return 0
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(encoding="utf-8", errors="backslashreplace")
+    sys.exit(run(sys.argv[1:]))

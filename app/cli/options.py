@@ -1,0 +1,68 @@
+"""Options that many commands share, and opening the ledger that they name."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from indexledger.cli.output import Format, progress_bars
+from indexledger.domain.errors import refusal
+
+if TYPE_CHECKING:
+    from indexledger.ledger import Ledger
+
+# The headings of `indexledger --help`.
+RECORD, ASK, CORRECT, AUDIT, GOVERN = "Record", "Ask", "Correct", "Audit", "Govern"
+
+# The ledger and the actor, where they were given before the command's name.
+DEFAULTS: ContextVar[tuple[str | None, str | None]] = ContextVar("defaults", default=(None, None))
+
+LedgerOption = Annotated[
+    str | None,
+    typer.Option(
+        "--ledger", metavar="PATH|URL", help="The ledger. Else INDEXLEDGER_URL, else ./indexledger.db."
+    ),
+]
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
+AsKnownOption = Annotated[
+    str | None,
+    typer.Option(
+        "--as-known", metavar="ENTRY|TIME", help="Answer as known at an entry, or at a time (UTC)."
+    ),
+]
+FromOption = Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first day.")]
+ToOption = Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last day.")]
+IndexArgument = Annotated[str, typer.Argument(metavar="INDEX", help="A code, such as SOLUSPPG.")]
+DateArgument = Annotated[str, typer.Argument(metavar="DATE", help="A day, such as 2025-03-31.")]
+SymbolArgument = Annotated[str, typer.Argument(metavar="SYMBOL", help="A symbol, an ISIN or a RIC.")]
+ReasonOption = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why, for the record.")]
+ApproverOption = Annotated[str, typer.Option("--approved-by", metavar="NAME", help="Who approved it.")]
+DryRunOption = Annotated[bool, typer.Option("--dry-run", help="Show the result, and record nothing.")]
+RulebookArgument = Annotated[
+    str, typer.Argument(metavar="RULEBOOK", help="A TOML file, or a name from `indexledger rulebooks`.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Replace a value, as in base.date=2021-01-04."),
+]
+
+
+@contextmanager
+def opened(location: str | None) -> Iterator["Ledger"]:
+    from indexledger.ledger import Ledger
+
+    default, actor = DEFAULTS.get()
+    with (
+        progress_bars() as progress,
+        Ledger.open(default if location is None else location, actor=actor, progress=progress) as ledger,
+    ):
+        yield ledger
+
+
+def settings_of(pairs: list[str] | None) -> dict[str, str]:
+    for pair in pairs or ():
+        if "=" not in pair:
+            raise refusal(f"--set {pair} gives no value", "Write it like --set base.level=100")
+    return {key.strip(): value for key, _, value in (pair.partition("=") for pair in pairs or ())}

@@ -1,0 +1,141 @@
+"""Results go to standard output. Progress, warnings and refusals go to standard error."""
+
+import csv
+import json
+import re
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import fields, is_dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from indexledger.api.results import Receipt, Table
+
+# These could move the cursor or recolour the terminal, so they are shown as escapes.
+CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+def printable(text: str) -> str:
+    return CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def say(text: str, label: str = "") -> None:
+    if label and "\n" in text:
+        text = "\n  " + text.replace("\n", "\n  ")
+    prefix = f"{label}:{'' if text.startswith(chr(10)) else ' '}" if label else ""
+    print(prefix + printable(text), file=sys.stderr)
+
+
+def report(receipt: "Receipt", quiet_if_empty: bool = False) -> None:
+    """What was recorded, and the chain's new head."""
+    for warning in receipt.warnings:
+        say(warning, label="Note")
+    if receipt.entry:
+        print(printable(f"Entry {receipt.entry}: {receipt.summary}"))
+        print(f"Head: {receipt.head}")
+    elif not quiet_if_empty:
+        print(printable(f"{receipt.summary}. Nothing was recorded."))
+
+
+def as_json(value: object) -> Any:
+    """Plain data, with exact decimals as text."""
+    if is_dataclass(value):
+        return {field.name: as_json(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {as_text(key): as_json(item) for key, item in value.items()}
+    if isinstance(value, Sequence) and not isinstance(value, str):
+        return [as_json(item) for item in value]
+    return as_text(value) if isinstance(value, Decimal | date) else value
+
+
+def as_text(value: object) -> str:
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, tuple | list):
+        return "; ".join(map(as_text, value))
+    return "" if value is None else value.isoformat() if isinstance(value, date) else str(value)
+
+
+def show(table: "Table[Any]", format: Format, columns: Sequence[str] = (), empty: str = "") -> None:
+    """`columns` chooses those that a table shows. CSV has all that are flat, and JSON all."""
+    if format is Format.json:
+        print(json.dumps(as_json(table), indent=2))
+    elif format is Format.csv:
+        flat = [c for c in table.columns if not (table and hasattr(getattr(table[0], c), "columns"))]
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        writer.writerow(flat)
+        writer.writerows([_as_cell(getattr(row, name)) for name in flat] for row in table)
+    elif table:
+        names = columns or table.columns
+        print_table(names, [[getattr(row, name) for name in names] for row in table])
+    else:
+        say(empty or "Nothing to show.")
+
+
+def print_table(names: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """Plain aligned columns: no figure is ever cut or wrapped to fit a terminal."""
+    from rich.cells import cell_len
+
+    lines = [[name.replace("_", " ") for name in names], *([_for_people(v) for v in row] for row in rows)]
+    widths = [max(cell_len(line[at]) for line in lines) for at in range(len(names))]
+    numeric = [any(type(row[at]) in (int, Decimal) for row in rows) for at in range(len(names))]
+    lines.insert(1, ["─" * width for width in widths])
+    for line in lines:
+        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True))
+        cells = zip(line, gaps, numeric, strict=True)
+        print("  ".join(gap + cell if right else cell + gap for cell, gap, right in cells).rstrip())
+
+
+def _for_people(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M:%S}"
+    return printable(" ".join(as_text(value).split()))
+
+
+def _as_cell(value: object) -> str:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    text = as_text(value)
+    return "'" + text if isinstance(value, str | tuple) and text.startswith(FORMULA_STARTS) else text
+
+
+@contextmanager
+def progress_bars() -> Iterator[Callable[[str, int, int], None] | None]:
+    """A bar for each long task, on a terminal only. It clears itself when the task is done."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, TaskID
+
+    bars = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+    tasks: dict[str, TaskID] = {}
+
+    def advance(task: str, done: int, total: int) -> None:
+        if task not in tasks:
+            tasks[task] = bars.add_task(task)
+            bars.start()
+        bars.update(tasks[task], completed=done, total=total if total > 1 else None)
+        if done >= total:
+            bars.remove_task(tasks.pop(task))
+        if not tasks:
+            bars.stop()
+
+    try:
+        yield advance
+    finally:
+        bars.stop()

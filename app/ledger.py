@@ -1,0 +1,73 @@
+"""The `Ledger` class, and the one place where the adapters are wired in."""
+
+import getpass
+import os
+from datetime import UTC, datetime
+from typing import Self
+
+from indexledger.adapters.calendars import fetch_calendar
+from indexledger.adapters.store.journal import SqlJournal
+from indexledger.api.correcting import Correcting
+from indexledger.api.governing import Governing
+from indexledger.api.importing import Importing
+from indexledger.api.log import Log
+from indexledger.api.publishing import Publishing
+from indexledger.api.queries import Queries
+from indexledger.replay.office import Office
+from indexledger.replay.ports import Clock, Progress, no_progress
+
+DEFAULT_LOCATION = "indexledger.db"
+
+
+class Ledger(
+    Correcting,
+    Governing,
+    Importing,
+    Log,
+    Publishing,
+    Queries,
+):
+    """A book of record. Each method that writes records one entry, or raises `Refusal`."""
+
+    @classmethod
+    def open(
+        cls,
+        location: str | os.PathLike[str] | None = None,
+        *,
+        actor: str | None = None,
+        clock: Clock | None = None,
+        progress: Progress | None = None,
+    ) -> Self:
+        """Open a path or a database URL. The first write creates the ledger.
+
+        `location` defaults to INDEXLEDGER_URL, then ./indexledger.db. `actor` defaults to
+        INDEXLEDGER_ACTOR, then the login name. `clock` stands in for the real one in tests.
+        `progress` is called with a task's name, the steps done and the steps in all.
+        """
+        if location is None:
+            location = os.environ.get("INDEXLEDGER_URL") or DEFAULT_LOCATION
+        return cls(
+            Office(
+                SqlJournal(location),
+                fetch_calendar,
+                clock or (lambda: datetime.now(UTC)),
+                actor or os.environ.get("INDEXLEDGER_ACTOR") or _login_name(),
+                progress or no_progress,
+            )
+        )
+
+    def close(self) -> None:
+        self._office.journal.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return "unknown"
