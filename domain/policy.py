@@ -27,7 +27,8 @@ def decide_by_policy(
     if isinstance(policy.window, int):
         in_time = age_business_days <= policy.window
         place = "within" if in_time else "outside"
-        grounds = f"the error is {age_business_days} business days old, {place} the window of {policy.window}"
+        age = f"{age_business_days} business day{'s' * (age_business_days != 1)}"
+        grounds = f"the error is {age} old, {place} the window of {policy.window}"
     else:
         in_time, grounds = policy.window == "always", f"errors are {policy.window} restated"
     if in_time and size_bp >= Fraction(policy.threshold_bp):

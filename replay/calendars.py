@@ -35,14 +35,19 @@ def record_calendars(draft: Draft, fetch: Calendars, rules: Rulebook, last: date
             gaps.append((span[1] + DAY, year_end))
         for since, until in gaps:
             # The ask overlaps the record, so that a calendar with no more days still answers.
-            whole = fetch(code, min(since, span[1]) if span else since, max(until, span[0]) if span else until)
+            whole = fetch(
+                code, min(since, span[1]) if span else since, max(until, span[0]) if span else until
+            )
             if part := _clipped(whole, since, until):
                 draft.add(part)
         span = recorded_span(draft, code)
         if span is None or rules.start < span[0] or span[1] < last:
             known = f"only from {span[0]} through {span[1]}" if span else "for none of those days"
             remedy = "Keep to those days, upgrade exchange-calendars, or use 'weekdays'"
-            raise refusal(f"the {code} calendar is needed from {rules.start} through {last}, but known {known}", remedy)
+            raise refusal(
+                f"the calendar {code} is needed from {rules.start} to {last}, but known {known}",
+                remedy,
+            )
 
 
 def _clipped(whole: CalendarRecorded, since: date, until: date) -> CalendarRecorded | None:
@@ -51,4 +56,6 @@ def _clipped(whole: CalendarRecorded, since: date, until: date) -> CalendarRecor
         name: tuple(day for day in getattr(whole, name) if first <= day <= last)
         for name in ("holidays", "weekend_sessions", "early_closes")
     }
-    return whole.model_copy(update={"first": first, "last": last, **days}) if first <= last else None
+    return (
+        whole.model_copy(update={"first": first, "last": last, **days}) if first <= last else None
+    )

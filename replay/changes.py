@@ -16,6 +16,9 @@ class Change(NamedTuple):
     new: Fact | Close | None
 
     def __str__(self) -> str:
+        if isinstance(self.old, Close) and isinstance(self.new, Close):
+            volume = f", volume {self.new.volume}" if self.old.close == self.new.close else ""
+            return f"{self.old} corrected to {self.new.close:f}{volume}"
         if self.old and self.new:
             return f"{self.old} replaced by {self.new}"
         return f"{self.new} added" if self.new else f"{self.old} withdrawn"
@@ -50,5 +53,7 @@ class Changes:
     @property
     def summary(self) -> str:
         return ", ".join(
-            f"{count:,} {kind}{'s' if count != 1 else ''}" for kind, count in self.counts.items() if count
+            f"{count:,} {kind}{'s' if count != 1 else ''}"
+            for kind, count in self.counts.items()
+            if count
         )

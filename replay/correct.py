@@ -74,17 +74,25 @@ class Correction:
         """Look again at one family with no new fact: at its selections, or with new arithmetic."""
         self._sweep(since, cause, only=family.id)
         found = self.draft.events
-        self.draft.summary = f"Replayed {family.id}" if found else f"{family.id} replays as published"
+        self.draft.summary = (
+            f"Replayed {family.id}" if found else f"{family.id} replays as published"
+        )
 
     def decide(self, number: int, ruling: Ruling) -> None:
         draft, market = self.draft, Market(self.draft)
         case = next((case for case in cases_of(draft) if case.number == number), None)
         if case is None or case.decided:
-            state = f"was decided in entry {case.decided_in}: {case.decision}" if case else "does not exist"
+            state = (
+                f"was decided in entry {case.decided_in}: {case.decision}"
+                if case
+                else "does not exist"
+            )
             raise refusal(f"case {number} {state}", "`indexledger cases` lists the open ones")
         family = market.register.family(case.opened.family)
         through = _published_through(draft, family) or family.start
-        restated = self._as_decided(market, family, case, replace(ruling, decision="restate"), through)
+        restated = self._as_decided(
+            market, family, case, replace(ruling, decision="restate"), through
+        )
         if self.reselect and ruling.decision != "restate":
             raise refusal("only a restatement can select anew here", "Use `indexledger replay`")
         if self.reselect:
@@ -137,16 +145,21 @@ class Correction:
         if found:
             draft.warnings.append(
                 f"{family.id} keeps its recorded rebalances, though the corrected facts would have "
-                f"given {found}. To take that, pass --reselect, or run `indexledger replay --reselect-from`"
+                f"given {found}. To take that, pass --reselect, or use `indexledger replay`"
             )
 
-    def _open(self, market: Market, family: Family, since: date, through: date, cause: Cause) -> None:
+    def _open(
+        self, market: Market, family: Family, since: date, through: date, cause: Cause
+    ) -> None:
         draft = self.draft
         impact = assess(draft, Course(market, family), since, through)
         vouched = [d.acceptance for d in impact.doubts if d.acceptance and self.accept]
         if doubts := [d for d in impact.doubts if d.acceptance not in vouched]:
             remedy = "Check the correction. If the close is right, pass --accept"
-            raise Stop(doubts[0].day, *(replace(d.fault, remedy=remedy) if d.acceptance else d.fault for d in doubts))
+            raise Stop(
+                doubts[0].day,
+                *(replace(d.fault, remedy=remedy) if d.acceptance else d.fault for d in doubts),
+            )
         if vouched:
             draft.add(AcceptancesRecorded(rows=tuple(sorted(set(vouched)))))
         if impact.first_day is None:
@@ -167,7 +180,13 @@ class Correction:
             self.cases.append(case)
 
     def _close(
-        self, market: Market, family: Family, case: Case, ruling: Ruling, impact: Impact, through: date
+        self,
+        market: Market,
+        family: Family,
+        case: Case,
+        ruling: Ruling,
+        impact: Impact,
+        through: date,
     ) -> None:
         draft = self.draft
         course = self._as_decided(market, family, case, ruling, through, impact.variants)

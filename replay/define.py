@@ -32,7 +32,9 @@ def define(draft: Draft, calendars: Calendars, file: RulebookFile) -> str:
         if any(edition.rules == rules for edition in register.family(family).editions):
             draft.summary = f"{family} is already defined by this rulebook"
             return family
-        if last_position(draft, family) or register.family(family).variants != tuple(rules.variants):
+        if last_position(draft, family) or register.family(family).variants != tuple(
+            rules.variants
+        ):
             raise refusal(
                 f"{family} is already defined, by different rules",
                 "Change them with `indexledger amend`, or give this index other codes",
@@ -62,11 +64,19 @@ def amend(
 
 
 def _adopt(
-    draft: Draft, calendars: Calendars, register: Register, family: str, file: RulebookFile, effective: date, defines: bool
+    draft: Draft,
+    calendars: Calendars,
+    register: Register,
+    family: str,
+    file: RulebookFile,
+    effective: date,
+    defines: bool,
 ) -> None:
     rules = file.rules
     uses = tuple(symbol for symbol in rules.named_symbols if symbol in register.owners)
-    if faults := [Fault(*fault, file.source.name) for fault in _clashes(draft, register, family, rules, uses)]:
+    if faults := [
+        Fault(*fault, file.source.name) for fault in _clashes(draft, register, family, rules, uses)
+    ]:
         raise Refusal(*faults)
     record_calendars(draft, calendars, rules, effective)
     draft.sources.append(file.source)
@@ -95,4 +105,7 @@ def _clashes(
         if family in register.with_members([variant]):
             yield f"{family} would hold itself, through {variant}", "Take that member out"
         elif variant in Market(draft).prices.numbers:
-            yield f"{variant} is both an index and a symbol with closes", "Give the index another code"
+            yield (
+                f"{variant} is both an index and a symbol with closes",
+                "Give the index another code",
+            )

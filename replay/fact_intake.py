@@ -43,7 +43,9 @@ def take_facts(
 ) -> list[Event]:
     """The events that record what is new among the sources' facts of one kind."""
     rows = [
-        _Row(fact, withdraw, at, source.name, line) if source.sha256 else _Row(fact, withdraw, None, None, None)
+        _Row(fact, withdraw, at, source.name, line)
+        if source.sha256
+        else _Row(fact, withdraw, None, None, None)
         for at, source in enumerate(sources)
         for fact, line, withdraw in source.facts
         if type(fact) is kind
@@ -116,7 +118,9 @@ def _distinct(rows: list[_Row], changes: Changes) -> list[_Row]:
         else:
             place = places[earlier.key]
             cause = f"{row.fact} differs from {earlier} in {place.file}, row {place.line}"
-            remedy = "Keep the right one" + (", or give each its own `id`" if isinstance(earlier, Action) else "")
+            remedy = "Keep the right one" + (
+                ", or give each its own `id`" if isinstance(earlier, Action) else ""
+            )
             changes.faults.append(row.fault(cause, remedy))
     return list(places.values())
 
@@ -133,7 +137,9 @@ def _judge(row: _Row, old: Fact | None, changes: Changes) -> Change | None:
     elif old and _same(old, row.fact):
         changes.repeated += 1
     elif old and not changes.correcting:
-        changes.faults.append(row.fault(f"{row.fact} contradicts the recorded {old}", CORRECT_REMEDY))
+        changes.faults.append(
+            row.fault(f"{row.fact} contradicts the recorded {old}", CORRECT_REMEDY)
+        )
     else:
         return Change(old, row.fact)
     return None
@@ -144,7 +150,9 @@ def _under_symbols(market: Market, rows: list[_Row]) -> list[_Row]:
     known, renamed = market.securities, []
     for row in rows:
         fact: Any = row.fact
-        if fact.symbol not in market.prices.numbers and (found := known.by_alias(fact.symbol, fact.date)):
+        if fact.symbol not in market.prices.numbers and (
+            found := known.by_alias(fact.symbol, fact.date)
+        ):
             row = row._replace(fact=fact._replace(symbol=known.symbol(found, fact.date)))
         renamed.append(row)
     return renamed

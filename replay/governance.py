@@ -32,7 +32,9 @@ class Approval:
         require_text(self.reason, "--reason")
         require_text(self.approved_by, "--approved-by")
 
-    def record(self, draft: Draft, matter: str, family: Family | None, effective: date, detail: str) -> None:
+    def record(
+        self, draft: Draft, matter: str, family: Family | None, effective: date, detail: str
+    ) -> None:
         draft.add(
             ApprovalRecorded(
                 matter=matter,
@@ -84,7 +86,9 @@ def symbol_on(market: Market, name: str, day: date) -> str:
         return INDEX_PREFIX + name
     security = market.securities.meant_by(name, day)
     if not market.last_close_day(security, date.max):
-        raise refusal(f"no security '{name}' has any close", "Check the symbol, or import its closes")
+        raise refusal(
+            f"no security '{name}' has any close", "Check the symbol, or import its closes"
+        )
     return market.securities.symbol(security, day)
 
 
@@ -102,11 +106,15 @@ def given_facts(facts: Sequence[Fact], withdraw: bool = False) -> Source:
 
 def given_close(symbol: str, day: date, close: Decimal | None) -> Source:
     """One close that comes from a command. None withdraws it."""
-    if close is not None and not (close.is_finite() and 0 < close < LARGEST_PRICE and rounded(close, PRICE_PLACES) == close):
+    if close is not None and not (
+        close.is_finite() and 0 < close < LARGEST_PRICE and rounded(close, PRICE_PLACES) == close
+    ):
         remedy = f"Give a number above zero, with at most {PRICE_PLACES} decimals"
         raise refusal(f"{close} cannot be a close", remedy)
     units = to_units(close or Decimal(0), PRICE_PLACES)
-    columns = [np.array([value]) for value in (0, day.toordinal(), units, NO_VOLUME, 0, close is None)]
+    columns = [
+        np.array([value]) for value in (0, day.toordinal(), units, NO_VOLUME, 0, close is None)
+    ]
     return Source("", "", prices=PriceRows([symbol], [None], *columns))
 
 

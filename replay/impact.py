@@ -60,10 +60,18 @@ def assess(history: History, course: Course, since: date, through: date) -> Impa
     recorded = positions(history, family.id, first)
     run = course.follow(start, through, Wanted(frozenset(recorded), checks=True))
     # Days that stand under superseded arithmetic are not replayed, and so cannot differ.
-    floors = [c.opened.published_through for c in course.cases if c.opened.cause == "rules" and c.decision != "restate"]
+    floors = [
+        c.opened.published_through
+        for c in course.cases
+        if c.opened.cause == "rules" and c.decision != "restate"
+    ]
     first = max([first, *(floor + DAY for floor in floors)])
     checkpoints = [
-        PositionReached(family=family.id, position=run.positions.get(day, old), withdrawn=day not in run.positions)
+        PositionReached(
+            family=family.id,
+            position=run.positions.get(day, old),
+            withdrawn=day not in run.positions,
+        )
         for day, old in recorded.items()
         if (day >= first or day in run.positions) and run.positions.get(day) != old
     ]
@@ -80,7 +88,12 @@ def assess(history: History, course: Course, since: date, through: date) -> Impa
         if days or touched or divisor:
             levels = tuple(LevelChange(day, old.get(day), new.get(day)) for day in days)
             variants.append(
-                VariantImpact(variant=variant, levels=levels, shares_touched=tuple(touched), divisor_touched=divisor)
+                VariantImpact(
+                    variant=variant,
+                    levels=levels,
+                    shares_touched=tuple(touched),
+                    divisor_touched=divisor,
+                )
             )
     doubts = tuple(doubt for doubt in run.doubts if doubt.day >= since)
     return Impact(family.id, tuple(variants), tuple(checkpoints), doubts)
@@ -95,6 +108,8 @@ def _holdings(variant: str, old: Position | None, new: Position) -> tuple[Holdin
 def _touched(old: Holding, new: Holding) -> set[str]:
     def lines(holding: Holding) -> set[tuple[date | None, str, int]]:
         lots = [(None, holding.shares), *holding.pending.items()]
-        return {(day, *line) for day, lot in lots for line in zip(lot.symbols, lot.units, strict=True)}
+        return {
+            (day, *line) for day, lot in lots for line in zip(lot.symbols, lot.units, strict=True)
+        }
 
     return {symbol for _, symbol, _ in lines(old) ^ lines(new)}

@@ -25,18 +25,24 @@ def import_sources(draft: Draft, sources: Sequence[Source], currency: str | None
             continue
         if changes.selecting_since < date.max:
             courses = Course(market, family), Course(before, family)
-            for each in differences(draft, courses[0], changes.selecting_since, published.day, courses[1]):
+            for each in differences(
+                draft, courses[0], changes.selecting_since, published.day, courses[1]
+            ):
                 draft.add(*each.events(family))
                 draft.warnings.append(f"{family.id} now has {each}")
         impact = assess(draft, Course(market, family), changes.since, published.day)
         if day := impact.first_wrong_level:
             count = sum(len(variant.levels) for variant in impact.variants)
-            cause = f"these facts would change {count:,} published levels of {family.id}, from {day}"
+            cause = (
+                f"these facts would change {count:,} published levels of {family.id}, from {day}"
+            )
             remedy = "Record them with `indexledger correct FILE --reason TEXT`"
             faults.append(Fault(cause, remedy, ", ".join(source.name for source in sources[:5])))
         elif impact.checkpoints:
             draft.add(*impact.checkpoints)
-            draft.warnings.append(f"{family.id} keeps its levels, but goes on from other shares or divisors")
+            draft.warnings.append(
+                f"{family.id} keeps its levels, but goes on from other shares or divisors"
+            )
     if faults:
         raise Refusal(*faults)
     return changes

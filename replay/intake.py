@@ -34,12 +34,18 @@ def take_in(
     _take_prices(draft, sources, currency, changes)
     if changes.faults:
         order = {source.name: at for at, source in enumerate(sources)}
-        raise Refusal(*sorted(changes.faults, key=lambda f: (order.get(f.file or "", -1), f.row or 0)))
+        raise Refusal(
+            *sorted(changes.faults, key=lambda f: (order.get(f.file or "", -1), f.row or 0))
+        )
     for at, source in enumerate(sources):
         if source.sha256:
-            draft.sources.append(SourceFile(name=source.name, sha256=source.sha256, notes=tuple(source.notes)))
+            draft.sources.append(
+                SourceFile(name=source.name, sha256=source.sha256, notes=tuple(source.notes))
+            )
         if draft.events:
-            draft.add(*(RowsLeftOut(source=at, reason=why, rows=rows) for why, rows in source.left_out))
+            draft.add(
+                *(RowsLeftOut(source=at, reason=why, rows=rows) for why, rows in source.left_out)
+            )
     return changes
 
 
@@ -54,7 +60,9 @@ def _take_prices(
     }
     if not priced:
         return
-    new = sorted({s for rows in priced.values() for s in rows.symbols} - market.prices.numbers.keys())
+    new = sorted(
+        {s for rows in priced.values() for s in rows.symbols} - market.prices.numbers.keys()
+    )
     if new:
         draft.add(_listing(draft, market, new, list(priced.values()), currency))
     listed = Market(draft)
@@ -63,7 +71,9 @@ def _take_prices(
         numbers = np.array([listed.prices.numbers[symbol] for symbol in rows.symbols])
         parts.append(Numbered(at, rows, numbers[rows.symbol_index]))
         changes.faults += _currency_faults(listed, sources[at].name, rows)
-    draft.add(*list(PriceIntake(market.prices, listed.prices.symbols, sources, parts, changes).events()))
+    draft.add(
+        *list(PriceIntake(market.prices, listed.prices.symbols, sources, parts, changes).events())
+    )
 
 
 def _under_symbols(market: Market, rows: PriceRows) -> PriceRows:
@@ -91,14 +101,22 @@ def _listing(
 ) -> SymbolsListed:
     stated: dict[str, str] = {}
     for rows in parts:
-        stated.update({s: c for s, c in zip(rows.symbols, rows.currencies, strict=True) if c and s not in stated})
+        stated.update(
+            {
+                s: c
+                for s, c in zip(rows.symbols, rows.currencies, strict=True)
+                if c and s not in stated
+            }
+        )
     known = market.securities
     known.preload(Detail, holders := [known.holder(symbol, date.max) for symbol in new])
     currencies: list[str] = []
     assumed: dict[str, list[str]] = {}
     for symbol, security in zip(new, holders, strict=True):
         described = known.currencies(security)
-        currencies.append(described[0][1] if described else stated.get(symbol, default or DEFAULT_CURRENCY))
+        currencies.append(
+            described[0][1] if described else stated.get(symbol, default or DEFAULT_CURRENCY)
+        )
         if not described:
             assumed.setdefault(currencies[-1], []).append(symbol)
     for code, symbols in assumed.items():

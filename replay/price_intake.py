@@ -36,7 +36,12 @@ class PriceIntake:
         changes: Changes,
     ) -> None:
         """`symbols` lists the recorded symbols and the new ones, by number."""
-        self._recorded, self._symbols, self._sources, self._changes = recorded, symbols, sources, changes
+        self._recorded, self._symbols, self._sources, self._changes = (
+            recorded,
+            symbols,
+            sources,
+            changes,
+        )
         self._parts = parts
         self._starts = np.cumsum([0, *(len(part.numbers) for part in parts)])
         self._numbers = _joined([part.numbers for part in parts])
@@ -47,7 +52,9 @@ class PriceIntake:
 
     def events(self) -> Iterator[PricesRecorded]:
         # Small integers sort in linear time.
-        groups = (self._numbers // GROUP_SIZE).astype(np.min_scalar_type(len(self._symbols) // GROUP_SIZE))
+        groups = (self._numbers // GROUP_SIZE).astype(
+            np.min_scalar_type(len(self._symbols) // GROUP_SIZE)
+        )
         order = np.argsort(groups, kind="stable")
         for group, at in enumerate(np.split(order, np.cumsum(np.bincount(groups))[:-1])):
             if len(at):
@@ -59,7 +66,9 @@ class PriceIntake:
         first = int(ordinals.min())
         occurs = np.bincount(ordinals - first) > 0
         days = np.flatnonzero(occurs) + first
-        cells = self._numbers[at] % GROUP_SIZE * len(days) + (np.cumsum(occurs) - 1)[ordinals - first]
+        cells = (
+            self._numbers[at] % GROUP_SIZE * len(days) + (np.cumsum(occurs) - 1)[ordinals - first]
+        )
         shape, leaving = (GROUP_SIZE, len(days)), self._withdraw[at].astype(bool)
         origin = np.full(shape, -1)  # the row behind each cell. One that gives a close wins
         origin.flat[cells[leaving]] = at[leaving]
@@ -79,7 +88,9 @@ class PriceIntake:
         replaced = new & (old != 0) & ((closes != old) | (old_volumes != NO_VOLUME))
         self._changes.repeated += int((given & ~withdrawn & ~new).sum())
         noteworthy = (new | withdrawn) if self._changes.correcting else (replaced | withdrawn)
-        for cell in map(tuple, np.argwhere(noteworthy)[: None if self._changes.correcting else MOST_FAULTS]):
+        for cell in map(
+            tuple, np.argwhere(noteworthy)[: None if self._changes.correcting else MOST_FAULTS]
+        ):
             self._judge(int(origin[cell]), int(old[cell]), int(old_volumes[cell]))
         if new.any() and not self._changes.correcting:
             self._changes.counts["close"] += int(new.sum())
@@ -99,8 +110,12 @@ class PriceIntake:
 
     def _check_repeats(self, at: Ints, winners: Ints, volumes: Ints) -> None:
         own = self._volumes[at]
-        differs = (self._closes[at] != self._closes[winners]) | ((own != NO_VOLUME) & (own != volumes))
-        for one, other in list(zip(at[differs].tolist(), winners[differs].tolist(), strict=True))[:MOST_FAULTS]:
+        differs = (self._closes[at] != self._closes[winners]) | (
+            (own != NO_VOLUME) & (own != volumes)
+        )
+        for one, other in list(zip(at[differs].tolist(), winners[differs].tolist(), strict=True))[
+            :MOST_FAULTS
+        ]:
             first, second = self._close(one), self._close(other)
             what = f"closes on {first.date}: {second.close:f}, and {first.close:f}"
             if first.close == second.close:
@@ -111,7 +126,11 @@ class PriceIntake:
 
     def _judge(self, at: int, old_units: int, old_volume: int) -> None:
         new, changes = self._close(at), self._changes
-        old = new._replace(close=price_of(old_units), volume=_volume(old_volume)) if old_units else None
+        old = (
+            new._replace(close=price_of(old_units), volume=_volume(old_volume))
+            if old_units
+            else None
+        )
         if self._withdraw[at] and not changes.correcting:
             fault = ("an import withdraws nothing", "Use `indexledger correct`")
         elif self._withdraw[at] and old is None:
@@ -137,16 +156,28 @@ class PriceIntake:
         return (source.name, line) if source.sha256 else (None, None)
 
     def _blocks(
-        self, group: int, days: Ints, origin: Ints, chosen: Flags, closes: Ints, volumes: Ints, withdrawn: bool
+        self,
+        group: int,
+        days: Ints,
+        origin: Ints,
+        chosen: Flags,
+        closes: Ints,
+        volumes: Ints,
+        withdrawn: bool,
     ) -> Iterator[PricesRecorded]:
         start = 0 if chosen.any() else len(days)
         while start < len(days):
             limit = quarter_end(date.fromordinal(days[start])).toordinal()
             span = slice(start, start := int(np.searchsorted(days, limit, side="right")))
             for cells, parts in self._by_source(origin[:, span], chosen[:, span]):
-                slots, columns = np.flatnonzero(cells.any(axis=1)), np.flatnonzero(cells.any(axis=0))
+                slots, columns = (
+                    np.flatnonzero(cells.any(axis=1)),
+                    np.flatnonzero(cells.any(axis=0)),
+                )
                 kept = np.ix_(slots, columns)
-                tables = [np.where(cells, t, 0)[kept] for t in (closes[:, span], volumes[:, span] + 1)]
+                tables = [
+                    np.where(cells, t, 0)[kept] for t in (closes[:, span], volumes[:, span] + 1)
+                ]
                 packings = [Packing.fitting(table) for table in tables]
                 block_days = days[span][columns]
                 sources = [self._source_number(part) for part in parts[slots].tolist()]

@@ -16,7 +16,6 @@ from indexledger.domain.events import (
     PositionReached,
     RebalanceDecided,
 )
-from indexledger.domain.facts import Settlement
 from indexledger.domain.family import Family
 from indexledger.domain.position import Position, Rebalance
 from indexledger.domain.prices import quarter_end
@@ -26,10 +25,8 @@ from indexledger.projections.occasions import occasions
 from indexledger.projections.register import last_position, rebalance_before
 from indexledger.projections.run import Run, Wanted
 from indexledger.projections.selection import Selected, select
-from indexledger.replay.calendars import record_calendars
-from indexledger.replay.waiting import awaited
 from indexledger.replay.ports import Calendars
-from indexledger.replay.snapshot import Draft
+from indexledger.replay.waiting import awaited
 
 
 @dataclass
@@ -52,11 +49,15 @@ def prepare(
     last = _limit(market, family, horizon, publication)
     if last < (start.day + DAY if start else family.start):
         if not start and may_wait and not publication.warnings:
-            publication.warnings.append(f"{family.id} waits for closes on its first day, {family.start}")
+            publication.warnings.append(
+                f"{family.id} waits for closes on its first day, {family.start}"
+            )
         return publication
     try:
         if may_wait:
-            last, run, decided = _through_complete_day(market, family, start, last, calendars, publication)
+            last, run, decided = _through_complete_day(
+                market, family, start, last, calendars, publication
+            )
         else:
             run, decided = _run(market, family, start, last)
         if run.doubts:
@@ -64,9 +65,10 @@ def prepare(
     except Refusal as error:
         publication.faults = named(family, error.faults)
         if isinstance(error, Stop) and error.day > (start.day + DAY if start else family.start):
+            calendar = market.calendar(family.rules_on(error.day).calendar)
             publication.warnings.append(
                 f"Nothing was published for {family.id}. For the days before the fault, pass "
-                f"--through {market.calendar(family.rules_on(error.day).calendar).previous_session(error.day)}"
+                f"--through {calendar.previous_session(error.day)}"
             )
         return publication
     if run.levels:
@@ -127,7 +129,9 @@ def _decide(
         if after and occasion.fixing_day <= after:  # an amendment came after the fixing day
             occasion = occasion._replace(fixing_day=occasion.day)
         earlier = max((day for day in plan if day < occasion.day), default=None)
-        previous = plan[earlier] if earlier else rebalance_before(market.history, family.id, occasion.day)
+        previous = (
+            plan[earlier] if earlier else rebalance_before(market.history, family.id, occasion.day)
+        )
         selected = select(market, family, occasion, previous)
         plan[occasion.day] = selected.rebalance
         yield selected
@@ -193,8 +197,13 @@ def _level_events(family: Family, run: Run, known: int) -> Iterator[Event]:
 
 
 def _carry_warnings(market: Market, family: Family, run: Run) -> Iterator[str]:
-    for found, what in ((run.carried, "carried prices"), (run.untraded, "stand-in prices, before a first trade,")):
+    for found, what in (
+        (run.carried, "carried prices"),
+        (run.untraded, "stand-in prices, before a first trade,"),
+    ):
         if found:
-            symbols = sorted({market.securities.symbol(s, day) for day, each in found.items() for s in each})
+            symbols = sorted(
+                {market.securities.symbol(s, day) for day, each in found.items() for s in each}
+            )
             days = f"on {len(found):,} days from {min(found)} through" if len(found) > 1 else "on"
             yield f"{family.id} used {what} for {some(symbols)} {days} {max(found)}"

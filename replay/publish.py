@@ -1,41 +1,21 @@
 """Calculating and recording the levels that are not yet published."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
 from datetime import date
-from decimal import Decimal
-from itertools import groupby
 
-from indexledger.domain.calendar import DAY
-from indexledger.domain.errors import Fault, Refusal, Stop, some
+from indexledger.domain.errors import Fault, Refusal, some
 from indexledger.domain.events import (
     SettlementsRecorded,
-    CandidatesAssessed,
-    Event,
-    LevelsPublished,
-    PositionReached,
-    RebalanceDecided,
 )
-from indexledger.domain.facts import Settlement
-from indexledger.domain.family import Family
-from indexledger.domain.position import Position, Rebalance
-from indexledger.domain.prices import quarter_end
-from indexledger.projections.calculation import LONGEST_NOTICE, calculate, plan_of
 from indexledger.projections.market import Market
-from indexledger.projections.occasions import occasions
-from indexledger.projections.register import last_position, rebalance_before
-from indexledger.projections.run import Run, Wanted
-from indexledger.projections.selection import Selected, select
 from indexledger.replay.calendars import record_calendars
 from indexledger.replay.office import Office
-from indexledger.replay.ports import Calendars
+from indexledger.replay.publication import Publication, named, prepare
 from indexledger.replay.snapshot import Draft
 
 
-from indexledger.replay.publication import Publication, named, prepare
-
-
-def publish(draft: Draft, office: Office, names: list[str], through: date | None) -> list[Publication]:
+def publish(
+    draft: Draft, office: Office, names: list[str], through: date | None
+) -> list[Publication]:
     """One family's bad data stops only that family, and those that hold it."""
     market = Market(draft)
     register = market.register
@@ -47,7 +27,9 @@ def publish(draft: Draft, office: Office, names: list[str], through: date | None
     for family in map(register.family, ids):
         try:
             for edition in family.editions:
-                record_calendars(draft, office.calendars, edition.rules, min(horizon, family.last_day or horizon))
+                record_calendars(
+                    draft, office.calendars, edition.rules, min(horizon, family.last_day or horizon)
+                )
         except Refusal as error:
             unready[family.id] = Publication(family.id, faults=named(family, error.faults))
     market, publications, calendars_only = Market(draft), [], len(draft.events)
@@ -55,7 +37,14 @@ def publish(draft: Draft, office: Office, names: list[str], through: date | None
         office.progress("Publishing", done, len(ids))
         publications.append(
             unready.get(name)
-            or prepare(market, register.family(name), horizon, through is None, draft.before.entry, office.calendars)
+            or prepare(
+                market,
+                register.family(name),
+                horizon,
+                through is None,
+                draft.before.entry,
+                office.calendars,
+            )
         )
         draft.add(*publications[-1].events)
         draft.warnings += publications[-1].warnings
@@ -64,7 +53,11 @@ def publish(draft: Draft, office: Office, names: list[str], through: date | None
         draft.events.clear()
     count = sum(len(levels) for each in publications for levels in each.levels.values())
     published = [each.family for each in publications if each.levels]
-    draft.summary = f"Published {count:,} level{'s' * (count != 1)} of {some(published, 5)}" if count else "Nothing to publish"
+    draft.summary = (
+        f"Published {count:,} level{'s' * (count != 1)} of {some(published, 5)}"
+        if count
+        else "Nothing to publish"
+    )
     return publications
 
 

@@ -27,7 +27,11 @@ class Difference(NamedTuple):
         if not (self.recorded and self.fresh):
             return f"{'a' if self.fresh else 'no'} rebalance on {self.day}"
         old, new = set(self.recorded.members), set(self.fresh.rebalance.members)
-        moves = [f"{some(sorted(who))} {way}" for who, way in ((new - old, "in"), (old - new, "out")) if who]
+        moves = [
+            f"{some(sorted(who))} {way}"
+            for who, way in ((new - old, "in"), (old - new, "out"))
+            if who
+        ]
         return f"{' and '.join(moves) or 'other weights'} on {self.day}"
 
     def events(self, family: Family) -> Iterator[Event]:
@@ -46,7 +50,11 @@ def differences(
     recorded = rebalances(history, family.id, since)
     fresh = _selections(history, course, since, through, recorded)
     # An amendment lets the rebalances that were already announced go ahead.
-    announced = {day for day, r in recorded.items() if family.edition_on(r.selection_day) is not family.edition_on(day)}
+    announced = {
+        day
+        for day, r in recorded.items()
+        if family.edition_on(r.selection_day) is not family.edition_on(day)
+    }
     found = [
         Difference(day, recorded.get(day), fresh.get(day))
         for day in sorted({*recorded, *fresh} - (announced - fresh.keys()))

@@ -5,8 +5,16 @@ from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Any, cast
 
+from indexledger.domain.entry import (
+    DAMAGE_REMEDY,
+    Seal,
+    SourceFile,
+    Stored,
+    decode,
+    decode_seal,
+    stream_prefix,
+)
 from indexledger.domain.errors import refusal
-from indexledger.domain.entry import DAMAGE_REMEDY, Seal, SourceFile, Stored, decode, decode_seal, stream_prefix
 from indexledger.domain.events import Event
 from indexledger.domain.facts import ALWAYS
 from indexledger.projections.history import E, Recorded

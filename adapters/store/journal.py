@@ -56,8 +56,9 @@ class SqlJournal:
         mark = self._database.stream_placeholder
         for start in range(0, len(ranges), RANGES_PER_QUERY):
             some = ranges[start : start + RANGES_PER_QUERY]
+            pairs = ", ".join([f"({mark}, {mark})"] * len(some))
             found += self._select(
-                f"WITH wanted(low, high) AS (VALUES {', '.join([f'({mark}, {mark})'] * len(some))}) "
+                f"WITH wanted(low, high) AS (VALUES {pairs}) "
                 f"SELECT {COLUMNS} FROM wanted CROSS JOIN {TABLE} "
                 f"WHERE originator_id BETWEEN low AND high AND {_known_at(through_entry)}",
                 *(stream for pair in some for stream in pair),
@@ -152,7 +153,9 @@ class SqlJournal:
         database = self._database
         with self._connection() as connection:
             rows: Any = connection.exec_driver_sql(sql, tuple(map(database.to_stream, streams)))
-            return [_stored(v, topic, database.from_stream(s), state) for v, topic, s, state in rows]
+            return [
+                _stored(v, topic, database.from_stream(s), state) for v, topic, s, state in rows
+            ]
 
     @contextmanager
     def _connection(self) -> Iterator[Connection]:

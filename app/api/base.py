@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, date, datetime, time
 from decimal import Decimal, InvalidOperation
-from typing import TypeVar, cast
+from typing import TypeVar
 
 from indexledger.domain.errors import refusal, suggestion
 from indexledger.projections.market import Market
@@ -66,7 +66,7 @@ def number_of(given: Decimal | float | str) -> Decimal:
 def one_of(given: str, choices: Iterable[Choice], what: str) -> Choice:
     if given not in (known := list(choices)):
         raise refusal(f"'{given}' is not {what}", suggestion(given, known))
-    return cast("Choice", given)
+    return next(choice for choice in known if choice == given)
 
 
 def as_list(given: object) -> list[object]:

@@ -86,7 +86,9 @@ def case_row(market: Market, case: cases.Case) -> Case:
 
 def _cause(market: Market, case: cases.Case) -> tuple[str, ...]:
     history, opened = market.history, case.opened
-    told = [c for entry, e in history.read(FactsCorrected) if entry == case.entry for c in e.changes]
+    told = [
+        c for entry, e in history.read(FactsCorrected) if entry == case.entry for c in e.changes
+    ]
     members = history.read(LevelsRestated, market.register.family(opened.family).uses, opened.since)
     if restated := sorted({event.variant for entry, event in members if entry == case.entry}):
         told.insert(0, f"the levels of {some(restated)} were restated")

@@ -73,8 +73,13 @@ class Correcting(Replaying):
         reading = replace(options or ReadOptions(), withdraw=withdraw)
         sources = read_sources(as_list(files), reading)
         return self._replay(
-            "correct", reason, lambda correction: correction.correct(sources, currency), ruling,
-            dry_run=dry_run, reselect=reselect, accept=accept,
+            "correct",
+            reason,
+            lambda correction: correction.correct(sources, currency),
+            ruling,
+            dry_run=dry_run,
+            reselect=reselect,
+            accept=accept,
         )
 
     def correct_price(
@@ -98,7 +103,9 @@ class Correcting(Replaying):
             correction.correct([given_close(known, day, number)])
 
         ruling = _ruling(decision, reason, approved_by)
-        return self._replay("correct", reason, step, ruling, dry_run=dry_run, reselect=reselect, accept=accept)
+        return self._replay(
+            "correct", reason, step, ruling, dry_run=dry_run, reselect=reselect, accept=accept
+        )
 
     def replay(
         self,
@@ -124,7 +131,9 @@ class Correcting(Replaying):
                 correction.replay(family, day_of(reselect_from), "selection")
 
         ruling = _ruling(decision, reason, approved_by)
-        return self._replay("replay", reason, step, ruling, dry_run=dry_run, reselect=reselect_from is not None)
+        return self._replay(
+            "replay", reason, step, ruling, dry_run=dry_run, reselect=reselect_from is not None
+        )
 
     def decide(
         self,
@@ -139,7 +148,11 @@ class Correcting(Replaying):
         """Close an open case: restate, catch-up, rebase or no-action."""
         ruling = _required_ruling(decision, reason, approved_by)
         return self._replay(
-            "decide", reason, lambda correction: correction.decide(case, ruling), dry_run=dry_run, reselect=reselect
+            "decide",
+            reason,
+            lambda correction: correction.decide(case, ruling),
+            dry_run=dry_run,
+            reselect=reselect,
         )
 
     def cases(

@@ -69,7 +69,12 @@ class Governing(Replaying):
     def terminate(self, index: str, *, effective: Day, reason: str, approved_by: str) -> Receipt:
         """End a family. `effective` is its last calculation day."""
         approval, day = Approval(reason, approved_by), day_of(effective)
-        return self._govern("terminate", index, reason, lambda draft, family: terminate(draft, family, day, approval))
+        return self._govern(
+            "terminate",
+            index,
+            reason,
+            lambda draft, family: terminate(draft, family, day, approval),
+        )
 
     def override(
         self,
@@ -83,12 +88,14 @@ class Governing(Replaying):
         approved_by: str,
         withdraw: bool = False,
     ) -> CorrectionReceipt:
-        """`include`, `exclude` or `weight` a security at the first rebalance from `effective` on."""
+        """`include`, `exclude` or `weight` a security at the next rebalance from `effective`."""
         effects: tuple[Effect, ...] = ("include", "exclude", "weight")
         chosen = one_of(effect, effects, "an override")
         value = None if weight is None else number_of(weight)
         if (value is None) == (chosen == "weight") or not (value is None or 0 < value < 1):
-            raise refusal("a weight goes with the `weight` override alone", "Give one between 0 and 1")
+            raise refusal(
+                "a weight goes with the `weight` override alone", "Give one between 0 and 1"
+            )
         approval = Approval(reason, approved_by)
         return self._override(index, symbol, chosen, value, day_of(effective), approval, withdraw)
 
@@ -137,7 +144,9 @@ class Governing(Replaying):
         withdraw: bool = False,
     ) -> CorrectionReceipt:
         """Record that an exchange was shut on planned sessions. They get no level."""
-        fact = Disruption(day_of(effective), "closure", exchange, span_of(effective, until or effective)[1])
+        fact = Disruption(
+            day_of(effective), "closure", exchange, span_of(effective, until or effective)[1]
+        )
         return self._disrupt("closure", fact, Approval(reason, approved_by), withdraw)
 
     def set_price(
@@ -148,7 +157,9 @@ class Governing(Replaying):
 
         def step(correction: Correction) -> None:
             draft = correction.draft
-            correction.correct([given_close(symbol_on(Market(draft), symbol, day), day, number_of(close))])
+            correction.correct(
+                [given_close(symbol_on(Market(draft), symbol, day), day, number_of(close))]
+            )
             if draft.events:
                 approval.record(draft, "price", None, day, f"Price set: {draft.summary}")
 
@@ -163,7 +174,14 @@ class Governing(Replaying):
         return receipt(Receipt, self._office.write(command, reason, work))
 
     def _override(
-        self, index: str, symbol: str, effect: Effect, value: Decimal | None, day: date, approval: Approval, withdraw: bool
+        self,
+        index: str,
+        symbol: str,
+        effect: Effect,
+        value: Decimal | None,
+        day: date,
+        approval: Approval,
+        withdraw: bool,
     ) -> CorrectionReceipt:
         def step(correction: Correction) -> None:
             draft = correction.draft
@@ -192,6 +210,8 @@ class Governing(Replaying):
                 self._office.calendars(fact.name, fact.date, fact.until)  # refuses an unknown MIC
             correction.correct([given_facts([known], withdraw)])
             if draft.events:
-                approval.record(draft, matter, None, fact.date, draft.summary.removesuffix(" added"))
+                approval.record(
+                    draft, matter, None, fact.date, draft.summary.removesuffix(" added")
+                )
 
         return self._replay(matter, approval.reason, step)

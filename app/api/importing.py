@@ -30,4 +30,6 @@ class Importing(Area):
             "import", reason, lambda draft: import_sources(draft, sources, currency), dry_run
         )
         changes = written.result
-        return receipt(ImportReceipt, written, counts=dict(changes.counts), repeated=changes.repeated)
+        return receipt(
+            ImportReceipt, written, counts=dict(changes.counts), repeated=changes.repeated
+        )

@@ -24,5 +24,8 @@ class Log(Area):
         """The entries, oldest first."""
         known = self._office.snapshot(moment(as_known))
         seals = ((decode_seal(each), each.digest) for each in known.journal.seals(1, known.entry))
-        rows = (LogEntry(s.entry, s.recorded_at, s.actor, s.command, s.summary, s.reason, h) for s, h in seals)
+        rows = (
+            LogEntry(s.entry, s.recorded_at, s.actor, s.command, s.summary, s.reason, h)
+            for s, h in seals
+        )
         return Table(LogEntry, rows)

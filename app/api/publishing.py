@@ -11,9 +11,9 @@ from indexledger.api.results import Receipt, Table, receipt
 from indexledger.api.rulebooks import load_rulebook
 from indexledger.domain.errors import Refusal
 from indexledger.projections.market import Market
-from indexledger.replay.intake import take_in
 from indexledger.replay.define import define
 from indexledger.replay.governance import acceptance_of, given_facts, require_text
+from indexledger.replay.intake import take_in
 from indexledger.replay.publish import publish
 from indexledger.replay.snapshot import Draft
 
@@ -42,7 +42,10 @@ class Publishing(Area):
     ) -> Receipt:
         """Record a TOML file or a shipped rulebook. `settings` replace values by dotted key."""
         file, office = load_rulebook(rulebook, settings), self._office
-        return receipt(Receipt, office.write("define", reason, lambda draft: define(draft, office.calendars, file)))
+        return receipt(
+            Receipt,
+            office.write("define", reason, lambda draft: define(draft, office.calendars, file)),
+        )
 
     def publish(
         self, *indices: str | Iterable[str], through: Day | None = None, reason: str = ""
@@ -77,4 +80,6 @@ class Publishing(Area):
             take_in(draft, [given_facts([acceptance])], correcting=True)
             draft.summary = str(acceptance)
 
-        return receipt(Receipt, self._office.write("accept", require_text(reason, "--reason"), work))
+        return receipt(
+            Receipt, self._office.write("accept", require_text(reason, "--reason"), work)
+        )

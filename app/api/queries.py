@@ -1,13 +1,14 @@
 """Asking for indices, levels and compositions."""
 
+import datetime as dt
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
 from indexledger.api.base import Area, AsKnown, Day, day_of, one_of, span_of
 from indexledger.api.results import Table
-from indexledger.domain.numbers import rounded, trimmed
 from indexledger.domain.events import LevelChange
+from indexledger.domain.numbers import rounded, trimmed
 from indexledger.domain.policy import basis_points
 from indexledger.projections.cases import cases_of
 from indexledger.projections.register import last_position, published_levels
@@ -48,7 +49,7 @@ class Index:
     date: date | None
     level: Decimal | None
     open_cases: int
-    ends: date | None
+    ends: dt.date | None
 
 
 @dataclass(frozen=True)
@@ -67,14 +68,28 @@ class Queries(Area):
         for family in map(market.register.family, market.register.needs):
             position = last_position(market.history, family.id)
             for variant in family.variants:
-                rules = next(e.rules for e in reversed(family.editions) if variant in e.rules.variants)
+                rules = next(
+                    e.rules for e in reversed(family.editions) if variant in e.rules.variants
+                )
                 own, ends = rules.variants[variant], family.last_day_of(variant)
                 since = min(position.day, ends or date.max) - RECENT if position else date.max
                 levels = published_levels(market.history, variant, since)
                 day = max(levels, default=None)
                 level = levels[day].level if day else None
                 title, cases = own.name or rules.name, undecided.count(family.id)
-                rows.append(Index(variant, family.id, title, own.return_, rules.currency, day, level, cases, ends))
+                rows.append(
+                    Index(
+                        variant,
+                        family.id,
+                        title,
+                        own.return_,
+                        rules.currency,
+                        day,
+                        level,
+                        cases,
+                        ends,
+                    )
+                )
         return Table(Index, rows)
 
     def levels(
@@ -99,12 +114,14 @@ class Queries(Area):
             found = published_levels(market.history, variant, first, last, first=view == "first")
             levels = {day: each.level for day, each in found.items()}
         live = family.live_from(variant)
-        return Table(Level, (Level(d, level, d < live) for d, level in levels.items() if d >= first))
+        return Table(
+            Level, (Level(d, level, d < live) for d, level in levels.items() if d >= first)
+        )
 
     def composition(
         self, index: str, date: Day, *, after_close: bool = False, as_known: AsKnown = None
     ) -> Table[Member]:
-        """What gives the day's official level, or what is held `after_close`, past any rebalance."""
+        """What gives the day's official level, or what is held `after_close` and rebalance."""
         market = self._market(as_known)
         workings = workings_on(market, *market.register.variant(index), day_of(date))
         return members_in(workings.after if after_close else workings.closing)
@@ -120,7 +137,9 @@ class Queries(Area):
             else {}
             for known in (old, new)
         ]
-        changes = (LevelChange(d, sides[0].get(d), sides[1].get(d)) for d in sorted({*sides[0], *sides[1]}))
+        changes = (
+            LevelChange(d, sides[0].get(d), sides[1].get(d)) for d in sorted({*sides[0], *sides[1]})
+        )
         return Table(LevelDifference, (difference_of(c) for c in changes if c.old != c.new))
 
 

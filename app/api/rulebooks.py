@@ -16,11 +16,17 @@ from indexledger.replay.define import RulebookFile
 def shipped_rulebooks() -> dict[str, str]:
     """Each one's TOML text, by name."""
     found = (path for path in (files("indexledger") / "rulebooks").iterdir())
-    texts = {p.name.removesuffix(".toml"): p.read_text("utf-8") for p in found if p.name.endswith(".toml")}
+    texts = {
+        p.name.removesuffix(".toml"): p.read_text("utf-8")
+        for p in found
+        if p.name.endswith(".toml")
+    }
     return dict(sorted(texts.items()))
 
 
-def load_rulebook(given: str | os.PathLike[str], settings: Mapping[str, object] | None) -> RulebookFile:
+def load_rulebook(
+    given: str | os.PathLike[str], settings: Mapping[str, object] | None
+) -> RulebookFile:
     path, shipped = Path(given), shipped_rulebooks()
     if isinstance(given, str) and given in shipped and not path.is_file():
         name, text = f"{given}.toml", shipped[given]

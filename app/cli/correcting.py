@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from indexledger.cli import options
-from indexledger.cli.options import CORRECT, DryRunOption, FormatOption, LedgerOption, ReasonOption, opened
+from indexledger.cli.options import (
+    CORRECT,
+    DryRunOption,
+    FormatOption,
+    LedgerOption,
+    ReasonOption,
+    opened,
+)
 from indexledger.cli.output import Format, as_json, print_table, printable, report, say, show
 from indexledger.domain.errors import refusal, some
 
@@ -34,7 +41,8 @@ ReselectOption = Annotated[
 def correct(
     reason: ReasonOption,
     files: Annotated[
-        list[str] | None, typer.Argument(metavar="[FILE]...", help="The right facts, as for import.")
+        list[str] | None,
+        typer.Argument(metavar="[FILE]...", help="The right facts, as for import."),
     ] = None,
     price: Annotated[
         tuple[str, str, str] | None,
@@ -53,7 +61,9 @@ def correct(
 ) -> None:
     """Replace, add or withdraw facts, and replay every index that used them."""
     if bool(files) == bool(price):
-        raise refusal("a correction needs its facts", "Give either files or --price SYMBOL DATE CLOSE")
+        raise refusal(
+            "a correction needs its facts", "Give either files or --price SYMBOL DATE CLOSE"
+        )
     how: dict[str, Any] = {
         "reason": reason,
         "dry_run": dry_run,
@@ -100,7 +110,12 @@ def decide(
     """Close an open case."""
     with opened(ledger) as book:
         receipt = book.decide(
-            case, decision, reason=reason, approved_by=approved_by, reselect=reselect, dry_run=dry_run
+            case,
+            decision,
+            reason=reason,
+            approved_by=approved_by,
+            reselect=reselect,
+            dry_run=dry_run,
         )
     report_replay(receipt, format)
 
@@ -115,7 +130,9 @@ def notice(
     """Print the notice for clients about a decided case. As CSV, its old and new levels."""
     with opened(ledger) as book:
         text = book.notice(case, as_known=as_known)
-        found = next(c for c in book.cases(include_closed=True, as_known=as_known) if c.case == case)
+        found = next(
+            c for c in book.cases(include_closed=True, as_known=as_known) if c.case == case
+        )
     if format is Format.json:
         print(json.dumps({**as_json(found), "text": text}, indent=2))
     elif format is Format.csv:
@@ -140,7 +157,12 @@ def replay(
     """Open a case with no new fact: to select anew, or after a fix to the arithmetic."""
     with opened(ledger) as book:
         receipt = book.replay(
-            index, reason=reason, reselect_from=reselect_from, dry_run=dry_run, decision=decision, approved_by=approved_by
+            index,
+            reason=reason,
+            reselect_from=reselect_from,
+            dry_run=dry_run,
+            decision=decision,
+            approved_by=approved_by,
         )
     report_replay(receipt, format)
 
@@ -151,12 +173,17 @@ def report_replay(receipt: "CorrectionReceipt", format: Format = Format.table) -
             say(warning, label="Note")
         if receipt.entry:
             say(receipt.head, label="Head")
-        print(json.dumps(as_json(receipt), indent=2)) if format is Format.json else show(receipt.cases, format)
+        print(json.dumps(as_json(receipt), indent=2)) if format is Format.json else show(
+            receipt.cases, format
+        )
         return
     if len(receipt.changes) > 1:
         for change in receipt.changes[:LINES_SHOWN]:
             print(printable(change))
-        print(f"... and {len(receipt.changes) - LINES_SHOWN:,} more\n" * (len(receipt.changes) > LINES_SHOWN))
+        print(
+            f"... and {len(receipt.changes) - LINES_SHOWN:,} more\n"
+            * (len(receipt.changes) > LINES_SHOWN)
+        )
     for case in receipt.cases:
         _print_case(case, recorded=receipt.entry is not None, with_levels=len(receipt.cases) <= 3)
     if receipt.changes and not receipt.cases:
@@ -165,8 +192,12 @@ def report_replay(receipt: "CorrectionReceipt", format: Format = Format.table) -
 
 
 def _print_case(case: "Case", recorded: bool, with_levels: bool) -> None:
-    days = f"{case.days:,} days from {case.first} through {case.last}" if case.days > 1 else case.first
-    levels = f"levels differ on {days}, by up to {case.largest_bp} bp" if days else "no level differs"
+    days = (
+        f"{case.days:,} days from {case.first} through {case.last}" if case.days > 1 else case.first
+    )
+    levels = (
+        f"levels differ on {days}, by up to {case.largest_bp} bp" if days else "no level differs"
+    )
     print(printable(f"Case {case.case}, {case.family}: {levels}"))
     for what, names in (("Shares", case.shares_touched), ("Divisors", case.divisors_touched)):
         print(printable(f"  {what} touched: {some(list(names)) or 'none'}"))
@@ -175,7 +206,10 @@ def _print_case(case: "Case", recorded: bool, with_levels: bool) -> None:
         print(printable(f"  {verb}: {case.decision}, by {case.approved_by} ({case.reason})"))
         print(f"  For clients: indexledger notice {case.case}\n" if recorded else "")
     else:
-        print(f"  {'Open' if recorded else 'Would stay open'} for: indexledger decide {case.case} DECISION --reason TEXT --approved-by NAME\n")
+        print(
+            f"  {'Open' if recorded else 'Would stay open'} for: indexledger decide {case.case} "
+            "DECISION --reason TEXT --approved-by NAME\n"
+        )
     if with_levels and case.levels:
         first = sorted(case.levels, key=lambda each: each.date)[:LINES_SHOWN]
         print_table(case.levels.columns, [(c.index, c.date, c.old, c.new, c.bp) for c in first])

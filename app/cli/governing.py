@@ -6,14 +6,28 @@ import typer
 
 from indexledger.cli import options
 from indexledger.cli.correcting import report_replay
-from indexledger.cli.options import GOVERN, ApproverOption, IndexArgument, LedgerOption, ReasonOption, SymbolArgument, opened
+from indexledger.cli.options import (
+    GOVERN,
+    ApproverOption,
+    IndexArgument,
+    LedgerOption,
+    ReasonOption,
+    SymbolArgument,
+    opened,
+)
 from indexledger.cli.output import report
 
 commands = typer.Typer()
 
-Effective = Annotated[str, typer.Option("--effective", metavar="DATE", help="The day it applies from.")]
-Until = Annotated[str | None, typer.Option("--until", metavar="DATE", help="Its last day, if later.")]
-Withdraw = Annotated[bool, typer.Option("--withdraw", help="Take back the one recorded for that day.")]
+Effective = Annotated[
+    str, typer.Option("--effective", metavar="DATE", help="The day it applies from.")
+]
+Until = Annotated[
+    str | None, typer.Option("--until", metavar="DATE", help="Its last day, if later.")
+]
+Withdraw = Annotated[
+    bool, typer.Option("--withdraw", help="Take back the one recorded for that day.")
+]
 
 
 @commands.command(rich_help_panel=GOVERN)
@@ -29,12 +43,25 @@ def amend(
     """Change an index's rulebook from a day on, with no jump in its level."""
     settings = options.settings_of(set_)
     with opened(ledger) as book:
-        report(book.amend(index, rulebook, effective=effective, reason=reason, approved_by=approved_by, settings=settings))
+        report(
+            book.amend(
+                index,
+                rulebook,
+                effective=effective,
+                reason=reason,
+                approved_by=approved_by,
+                settings=settings,
+            )
+        )
 
 
 @commands.command(rich_help_panel=GOVERN)
 def review(
-    index: IndexArgument, effective: Effective, reason: ReasonOption, approved_by: ApproverOption, ledger: LedgerOption = None
+    index: IndexArgument,
+    effective: Effective,
+    reason: ReasonOption,
+    approved_by: ApproverOption,
+    ledger: LedgerOption = None,
 ) -> None:
     """Record a review of an index's methodology. Give the findings as the reason."""
     with opened(ledger) as book:
@@ -55,7 +82,18 @@ def override(
 ) -> None:
     """Overrule the selection for one security, at the first rebalance from a day on."""
     with opened(ledger) as book:
-        report_replay(book.override(index, symbol, effect, weight, effective=effective, reason=reason, approved_by=approved_by, withdraw=withdraw))
+        report_replay(
+            book.override(
+                index,
+                symbol,
+                effect,
+                weight,
+                effective=effective,
+                reason=reason,
+                approved_by=approved_by,
+                withdraw=withdraw,
+            )
+        )
 
 
 @commands.command(rich_help_panel=GOVERN)
@@ -65,13 +103,25 @@ def remove(
     effective: Effective,
     reason: ReasonOption,
     approved_by: ApproverOption,
-    price: Annotated[str | None, typer.Option(metavar="NUMBER", help="Else its last close.")] = None,
+    price: Annotated[
+        str | None, typer.Option(metavar="NUMBER", help="Else its last close.")
+    ] = None,
     withdraw: Withdraw = False,
     ledger: LedgerOption = None,
 ) -> None:
     """Take a member out between rebalances, at a day's open."""
     with opened(ledger) as book:
-        report_replay(book.remove(index, symbol, effective=effective, reason=reason, approved_by=approved_by, price=price, withdraw=withdraw))
+        report_replay(
+            book.remove(
+                index,
+                symbol,
+                effective=effective,
+                reason=reason,
+                approved_by=approved_by,
+                price=price,
+                withdraw=withdraw,
+            )
+        )
 
 
 @commands.command(rich_help_panel=GOVERN)
@@ -87,7 +137,17 @@ def disruption(
 ) -> None:
     """Record that a security or an exchange could not trade. Prices are carried."""
     with opened(ledger) as book:
-        report_replay(book.disruption(name, effective=effective, reason=reason, approved_by=approved_by, until=until, exchange=exchange, withdraw=withdraw))
+        report_replay(
+            book.disruption(
+                name,
+                effective=effective,
+                reason=reason,
+                approved_by=approved_by,
+                until=until,
+                exchange=exchange,
+                withdraw=withdraw,
+            )
+        )
 
 
 @commands.command(rich_help_panel=GOVERN)
@@ -102,7 +162,16 @@ def closure(
 ) -> None:
     """Record that an exchange was shut on a planned session. The day gets no level."""
     with opened(ledger) as book:
-        report_replay(book.closure(exchange, effective=effective, reason=reason, approved_by=approved_by, until=until, withdraw=withdraw))
+        report_replay(
+            book.closure(
+                exchange,
+                effective=effective,
+                reason=reason,
+                approved_by=approved_by,
+                until=until,
+                withdraw=withdraw,
+            )
+        )
 
 
 @commands.command(rich_help_panel=GOVERN)
@@ -121,7 +190,11 @@ def set_price(
 
 @commands.command(rich_help_panel=GOVERN)
 def terminate(
-    index: IndexArgument, effective: Effective, reason: ReasonOption, approved_by: ApproverOption, ledger: LedgerOption = None
+    index: IndexArgument,
+    effective: Effective,
+    reason: ReasonOption,
+    approved_by: ApproverOption,
+    ledger: LedgerOption = None,
 ) -> None:
     """End an index family. The effective date is its last calculation day."""
     with opened(ledger) as book:

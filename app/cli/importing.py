@@ -14,7 +14,8 @@ commands = typer.Typer()
 def import_(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, in any order.")],
     currency: Annotated[
-        str | None, typer.Option(metavar="CODE", help="Of new securities that state none. Else USD.")
+        str | None,
+        typer.Option(metavar="CODE", help="Of new securities that state none. Else USD."),
     ] = None,
     reason: ReasonOption = "",
     dry_run: DryRunOption = False,

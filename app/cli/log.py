@@ -14,4 +14,8 @@ def log(
 ) -> None:
     """List the entries, oldest first."""
     with opened(ledger) as book:
-        show(book.log(as_known=as_known), format, ("entry", "recorded_at", "actor", "summary", "reason"))
+        show(
+            book.log(as_known=as_known),
+            format,
+            ("entry", "recorded_at", "actor", "summary", "reason"),
+        )

@@ -46,10 +46,13 @@ def _root(
     ledger: options.LedgerOption = None,
     actor: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="Who is recording. Else INDEXLEDGER_ACTOR, else your login."),
+        typer.Option(
+            metavar="NAME", help="Who is recording. Else INDEXLEDGER_ACTOR, else your login."
+        ),
     ] = None,
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
     """An index calculation agent's book of record.

@@ -22,7 +22,9 @@ DEFAULTS: ContextVar[tuple[str | None, str | None]] = ContextVar("defaults", def
 LedgerOption = Annotated[
     str | None,
     typer.Option(
-        "--ledger", metavar="PATH|URL", help="The ledger. Else INDEXLEDGER_URL, else ./indexledger.db."
+        "--ledger",
+        metavar="PATH|URL",
+        help="The ledger. Else INDEXLEDGER_URL, else ./indexledger.db.",
     ),
 ]
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
@@ -36,12 +38,19 @@ FromOption = Annotated[str | None, typer.Option("--from", metavar="DATE", help="
 ToOption = Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last day.")]
 IndexArgument = Annotated[str, typer.Argument(metavar="INDEX", help="A code, such as SOLUSPPG.")]
 DateArgument = Annotated[str, typer.Argument(metavar="DATE", help="A day, such as 2025-03-31.")]
-SymbolArgument = Annotated[str, typer.Argument(metavar="SYMBOL", help="A symbol, an ISIN or a RIC.")]
+SymbolArgument = Annotated[
+    str, typer.Argument(metavar="SYMBOL", help="A symbol, an ISIN or a RIC.")
+]
 ReasonOption = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why, for the record.")]
-ApproverOption = Annotated[str, typer.Option("--approved-by", metavar="NAME", help="Who approved it.")]
-DryRunOption = Annotated[bool, typer.Option("--dry-run", help="Show the result, and record nothing.")]
+ApproverOption = Annotated[
+    str, typer.Option("--approved-by", metavar="NAME", help="Who approved it.")
+]
+DryRunOption = Annotated[
+    bool, typer.Option("--dry-run", help="Show the result, and record nothing.")
+]
 RulebookArgument = Annotated[
-    str, typer.Argument(metavar="RULEBOOK", help="A TOML file, or a name from `indexledger rulebooks`.")
+    str,
+    typer.Argument(metavar="RULEBOOK", help="A TOML file, or a name from `indexledger rulebooks`."),
 ]
 SetOption = Annotated[
     list[str] | None,
@@ -56,7 +65,9 @@ def opened(location: str | None) -> Iterator["Ledger"]:
     default, actor = DEFAULTS.get()
     with (
         progress_bars() as progress,
-        Ledger.open(default if location is None else location, actor=actor, progress=progress) as ledger,
+        Ledger.open(
+            default if location is None else location, actor=actor, progress=progress
+        ) as ledger,
     ):
         yield ledger
 

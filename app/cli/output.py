@@ -74,7 +74,9 @@ def show(table: "Table[Any]", format: Format, columns: Sequence[str] = (), empty
     if format is Format.json:
         print(json.dumps(as_json(table), indent=2))
     elif format is Format.csv:
-        flat = [c for c in table.columns if not (table and hasattr(getattr(table[0], c), "columns"))]
+        flat = [
+            c for c in table.columns if not (table and hasattr(getattr(table[0], c), "columns"))
+        ]
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(flat)
         writer.writerows([_as_cell(getattr(row, name)) for name in flat] for row in table)
@@ -89,7 +91,10 @@ def print_table(names: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     """Plain aligned columns: no figure is ever cut or wrapped to fit a terminal."""
     from rich.cells import cell_len
 
-    lines = [[name.replace("_", " ") for name in names], *([_for_people(v) for v in row] for row in rows)]
+    lines = [
+        [name.replace("_", " ") for name in names],
+        *([_for_people(v) for v in row] for row in rows),
+    ]
     widths = [max(cell_len(line[at]) for line in lines) for at in range(len(names))]
     numeric = [any(type(row[at]) in (int, Decimal) for row in rows) for at in range(len(names))]
     lines.insert(1, ["─" * width for width in widths])
@@ -110,7 +115,9 @@ def _for_people(value: object) -> str:
 def _as_cell(value: object) -> str:
     """An apostrophe keeps a spreadsheet from running text as a formula."""
     text = as_text(value)
-    return "'" + text if isinstance(value, str | tuple) and text.startswith(FORMULA_STARTS) else text
+    return (
+        "'" + text if isinstance(value, str | tuple) and text.startswith(FORMULA_STARTS) else text
+    )
 
 
 @contextmanager

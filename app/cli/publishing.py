@@ -33,7 +33,9 @@ def define(
 
 @commands.command(rich_help_panel=RECORD)
 def publish(
-    indices: Annotated[list[str] | None, typer.Argument(metavar="[INDEX]...", help="Else all.")] = None,
+    indices: Annotated[
+        list[str] | None, typer.Argument(metavar="[INDEX]...", help="Else all.")
+    ] = None,
     through: Annotated[
         str | None, typer.Option(metavar="DATE", help="Go on to this day, carrying missing closes.")
     ] = None,
@@ -80,4 +82,7 @@ def rulebooks(
         print(texts[one_of(name, texts, "a shipped rulebook")], end="")
         return
     books = {key: tomllib.loads(text) for key, text in texts.items()}
-    show(Table(Shipped, (Shipped(k, tuple(b["variants"]), b["name"]) for k, b in books.items())), format)
+    show(
+        Table(Shipped, (Shipped(k, tuple(b["variants"]), b["name"]) for k, b in books.items())),
+        format,
+    )

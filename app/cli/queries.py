@@ -5,8 +5,15 @@ from typing import Annotated
 import typer
 
 from indexledger.cli import options
-from indexledger.cli.options import ASK, AsKnownOption, FormatOption, IndexArgument, LedgerOption, opened
-from indexledger.cli.output import Format, say, show
+from indexledger.cli.options import (
+    ASK,
+    AsKnownOption,
+    FormatOption,
+    IndexArgument,
+    LedgerOption,
+    opened,
+)
+from indexledger.cli.output import Format, show
 
 commands = typer.Typer()
 
@@ -15,7 +22,7 @@ ViewOption = Annotated[
     typer.Option(
         "--view",
         metavar="VIEW",
-        help="published (official), first (as first published) or recalculated (from today's facts).",
+        help="published (official), first (as first published) or recalculated (a replay).",
     ),
 ]
 
@@ -44,7 +51,9 @@ def levels(
     with opened(ledger) as book:
         found = book.levels(index, start, end, view=view, as_known=as_known)
     columns = found.columns if any(row.back_tested for row in found) else ("date", "level")
-    show(found, format, columns, "No levels are published for those days. Run `indexledger publish`.")
+    show(
+        found, format, columns, "No levels are published for those days. Run `indexledger publish`."
+    )
 
 
 @commands.command(rich_help_panel=ASK)
