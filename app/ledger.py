@@ -7,6 +7,7 @@ from typing import Self
 
 from indexledger.adapters.calendars import fetch_calendar
 from indexledger.adapters.store.journal import SqlJournal
+from indexledger.api.comparing import Comparing
 from indexledger.api.correcting import Correcting
 from indexledger.api.governing import Governing
 from indexledger.api.importing import Importing
@@ -20,6 +21,7 @@ DEFAULT_LOCATION = "indexledger.db"
 
 
 class Ledger(
+    Comparing,
     Correcting,
     Governing,
     Importing,

@@ -32,6 +32,15 @@ class Family:
         return self.editions[0].effective
 
     @property
+    def base_date(self) -> date:
+        """After `start`, if the index has a history before it."""
+        return self.editions[0].rules.base.date
+
+    def first_moved_by(self, day: date) -> date:
+        """The first level that a fact of this day can move. A history is scaled as a whole."""
+        return self.start if self.start < day <= self.base_date else day
+
+    @property
     def variants(self) -> tuple[str, ...]:
         return tuple({name: None for edition in self.editions for name in edition.rules.variants})
 

@@ -7,6 +7,7 @@ from indexledger.domain.calendar import DAY
 from indexledger.domain.family import Family
 from indexledger.domain.position import Position, Rebalance
 from indexledger.domain.rulebook import Rulebook
+from indexledger.projections import backfill
 from indexledger.projections.adjusted import add_adjusted
 from indexledger.projections.chains import only
 from indexledger.projections.fold import fold
@@ -44,9 +45,17 @@ def calculate(
 ) -> Run:
     """The days after `start`, or from the first, following the recorded rebalances or `plan`."""
     if plan is None:
-        plan = plan_of(market, family, start.day if start else None, through)
+        plan = plan_of(market, family, start.day if start else None, max(through, family.base_date))
     decisions = [plan[day] for day in sorted(plan)]
     run = Run(end=start)
+    if family.start < family.base_date:
+        if start is None or start.day < family.base_date:
+            run = backfill.history(market, family, decisions, start, through, wanted)
+            if through < family.base_date:
+                return run
+            run.end = None
+        family = backfill.from_base_date(family)
+        decisions = [each for each in decisions if each.day >= family.start]
     ends = [edition.effective - DAY for edition in family.editions[1:]]
     for edition, end in zip(family.editions, [*ends, through], strict=True):
         position, rules, last = run.end, edition.rules, min(end, through)

@@ -30,8 +30,9 @@ def fold(
     start: Position | None,
     through: date,
     wanted: Wanted,
+    opening: Mapping[str, Decimal] | None = None,
 ) -> Run:
-    """The days after `start`, or from the base date, through `through`."""
+    """The days after `start`, or from the first, at the `opening` levels or the base level."""
     decided = [(r, members_of(market, r)) for r in plan if r.fixing_day <= through]
     incoming = {security for _, members in decided for security in members}
     panel, books = open_books(market, rules, start, through, incoming)
@@ -42,7 +43,8 @@ def fold(
     folds = [_VariantFold(book, timetable, marks, wanted.workings) for book in books]
     run = Run()
     for each in folds:
-        each.run(from_base=start is None)
+        level = (opening or {}).get(each.book.variant, rules.base.level)
+        each.run(level if start is None else None)
         run.levels[each.book.variant] = each.levels
         run.workings.update({(each.book.variant, w.day): w for w in each.workings.values()})
     for row in sorted(folds[0].holdings):
@@ -120,12 +122,13 @@ class _VariantFold:
         self.priced = np.zeros_like(book.panel.closed)
         self._held_since = book.panel.start + 1
 
-    def run(self, from_base: bool) -> None:
+    def run(self, base_level: Decimal | None) -> None:
+        from_base = base_level is not None
         book, panel, timetable = self.book, self._panel, self._timetable
         first, stop = panel.start + 1, len(panel.days)
         self.workings = {row: w for row, w in self.workings.items() if row >= first - from_base}
-        if from_base:
-            self._base()
+        if base_level is not None:
+            self._base(base_level)
         payments = {row: p for row, p in timetable.payments.items() if row not in self.workings}
         general = timetable.actions.keys() - payments.keys() | self.workings.keys()
         general |= {row for row, _ in panel.faults}
@@ -152,12 +155,10 @@ class _VariantFold:
                 value = book.basket.value(row)
         self._note_members(stop)
 
-    def _base(self) -> None:
+    def _base(self, level: Decimal) -> None:
         book, row = self.book, self._panel.start
-        self.levels[self._panel.days[row]] = rounded(
-            book.rules.base.level, book.rules.rounding.level
-        )
-        self._close(row, Fraction(book.rules.base.level))
+        self.levels[self._panel.days[row]] = rounded(level, book.rules.rounding.level)
+        self._close(row, Fraction(level))
         self.held[row, list(book.basket.shares)] = True
         if workings := self.workings.get(row):
             workings.closing = workings.after

@@ -25,7 +25,8 @@ def occasions(market: Market, family: Family, first: date, last: date) -> list[O
         for occasion in (
             _under(market, family, edition, before, since, until) if since <= until else ()
         ):
-            if occasion.fixing_day <= family.start:
+            opens = family.base_date if occasion.day >= family.base_date else family.start
+            if occasion.fixing_day <= opens:
                 occasion = occasion._replace(fixing_day=occasion.day)
             if since <= occasion.day <= until:
                 found.setdefault(occasion.day, occasion)
@@ -45,7 +46,8 @@ def _under(
         return
     calendar = market.calendar(rules.calendar)
     if before is None:
-        yield occasion_on(edition.effective, "base date", rules.schedule, calendar)
+        yield occasion_on(family.base_date, "base date", rules.schedule, calendar)
+        yield occasion_on(family.start, "start of history", rules.schedule, calendar)
     if rules.schedule:
         yield from scheduled(rules.schedule, calendar, first, last)
     else:

@@ -168,7 +168,7 @@ class Correction:
             family=family.id,
             case=len(draft.read(CaseOpened, None)) + 1,
             cause=cause,
-            since=since,
+            since=family.first_moved_by(since),
             published_through=through,
             impact=impact.variants,
         )

@@ -55,7 +55,7 @@ def amend(
 ) -> None:
     """The new rules apply from the open of `effective`. Their `base` has no effect but for K."""
     published = last_position(draft, family.id)
-    earliest = published.day if published else family.start
+    earliest = published.day if published else family.base_date
     if effective <= earliest:
         cause = f"{family.id} has its level for {earliest} under the old rules"
         raise refusal(cause, "Make the amendment effective after that day")

@@ -55,7 +55,7 @@ class Impact:
 def assess(history: History, course: Course, since: date, through: date) -> Impact:
     """Replay from the last checkpoint before `since`."""
     family = course.family
-    start = course.checkpoint_before(since)
+    start = course.checkpoint_before(family.first_moved_by(since))
     first = start.day + DAY if start else ALWAYS
     recorded = positions(history, family.id, first)
     run = course.follow(start, through, Wanted(frozenset(recorded), checks=True))

@@ -47,7 +47,9 @@ def prepare(
     publication = Publication(family.id)
     start = last_position(market.history, family.id)
     last = _limit(market, family, horizon, publication)
-    if last < (start.day + DAY if start else family.start):
+    if not start and family.start <= last < family.base_date:
+        publication.warnings.append(_history_waits(family))
+    if last < (start.day + DAY if start else family.base_date):
         if not start and may_wait and not publication.warnings:
             publication.warnings.append(
                 f"{family.id} waits for closes on its first day, {family.start}"
@@ -64,7 +66,7 @@ def prepare(
             raise Stop(run.doubts[0].day, *(doubt.fault for doubt in run.doubts))
     except Refusal as error:
         publication.faults = named(family, error.faults)
-        if isinstance(error, Stop) and error.day > (start.day + DAY if start else family.start):
+        if isinstance(error, Stop) and error.day > (start.day + DAY if start else family.base_date):
             calendar = market.calendar(family.rules_on(error.day).calendar)
             publication.warnings.append(
                 f"Nothing was published for {family.id}. For the days before the fault, pass "
@@ -92,6 +94,13 @@ def named(family: Family, faults: Iterable[Fault]) -> list[Fault]:
     return [Fault(f"{family.id}: {f.cause}", f.remedy, f.file, f.row) for f in faults]
 
 
+def _history_waits(family: Family) -> str:
+    return (
+        f"{family.id} waits for its base date, {family.base_date}, to which the levels before it "
+        "are scaled"
+    )
+
+
 def _limit(market: Market, family: Family, horizon: date, publication: Publication) -> date:
     """An index never runs ahead of one that it holds: a level published later would change it."""
     last = min(horizon, family.last_day or horizon)
@@ -109,6 +118,8 @@ def _limit(market: Market, family: Family, horizon: date, publication: Publicati
 def _run(
     market: Market, family: Family, start: Position | None, last: date
 ) -> tuple[Run, list[Selected]]:
+    if not start and last < family.base_date:
+        return Run(), []
     after = start.day if start else None
     plan = plan_of(market, family, after, last)
     decided = list(_decide(market, family, plan, after, last))

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from indexledger.cli import (
+    comparing,
     correcting,
     governing,
     importing,
@@ -26,6 +27,7 @@ for area in (
     importing,
     publishing,
     queries,
+    comparing,
     correcting,
     log,
     governing,

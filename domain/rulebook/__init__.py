@@ -158,6 +158,13 @@ class Rulebook(Membership):
             raise ValueError("only the divisor formula has a `base.divisor`. Remove it")
         if self.start > self.base.date:
             raise ValueError("`base.history_from` is after `base.date`. Move it, or set it false")
+        if self.start < self.base.date and (
+            self.futures or self.underlying_variants != self.variants
+        ):
+            raise ValueError(
+                "a rolling future or an adjusted return starts on its base date. Set "
+                "`base.history_from` to false"
+            )
         weightings = [self.weighting, *map(self.weighting_of, self.variants)]
         if self.formula != "divisor" and any(each.scheme == "price" for each in weightings):
             raise ValueError("price weighting needs a divisor. Set formula = 'divisor'")

@@ -1,0 +1,64 @@
+"""The `compare` command."""
+
+import json
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Annotated
+
+import typer
+
+from indexledger.cli import options
+from indexledger.cli.options import FormatOption, IndexArgument, LedgerOption, opened
+from indexledger.cli.output import Format, as_json, printable, show
+
+commands = typer.Typer()
+
+STATISTICS = ("beta", "correlation", "tracking_error")
+
+
+@dataclass(frozen=True)
+class Figure:
+    measure: str
+    group: str
+    value: Decimal | None
+    reference: Decimal | None = None
+    difference: Decimal | None = None
+
+
+@commands.command(rich_help_panel=options.ASK)
+def compare(
+    index: IndexArgument,
+    reference: Annotated[
+        str, typer.Argument(metavar="REFERENCE", help="Another index, or a symbol with closes.")
+    ],
+    start: options.FromOption = None,
+    end: options.ToOption = None,
+    by: Annotated[
+        str, typer.Option(metavar="ATTRIBUTE", help="What groups the members.")
+    ] = "sector",
+    reference_list: Annotated[
+        str | None, typer.Option(metavar="LIST", help="A list with the reference's weights.")
+    ] = None,
+    as_known: options.AsKnownOption = None,
+    format: FormatOption = Format.table,
+    ledger: LedgerOption = None,
+) -> None:
+    """Compare sector weights, beta and tracking error with a reference, by default over a year."""
+    from indexledger.api.results import Table
+
+    with opened(ledger) as book:
+        found = book.compare(
+            index, reference, start, end, by=by, reference_list=reference_list, as_known=as_known
+        )
+    if format is Format.json:
+        print(json.dumps(as_json(found), indent=2))
+        return
+    figures = [Figure(name, "", getattr(found, name)) for name in STATISTICS]
+    figures += [
+        Figure("weight", row.group, row.weight, row.reference_weight, row.difference)
+        for row in found.exposures
+    ]
+    if format is Format.table:
+        period = f"{found.days:,} days from {found.start} through {found.end}"
+        print(printable(f"{found.index} against {found.reference}, on {period}\n"))
+    show(Table(Figure, figures), format)
