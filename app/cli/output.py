@@ -1,23 +1,24 @@
 """Results go to standard output. Progress, warnings and refusals go to standard error."""
 
-import csv
 import json
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import fields, is_dataclass
-from datetime import date, datetime
+from datetime import datetime
 from decimal import Decimal
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
+
+from indexledger.api.formats import as_json as as_json
+from indexledger.api.formats import as_text as as_text
+from indexledger.api.formats import write_csv
 
 if TYPE_CHECKING:
     from indexledger.api.results import Receipt, Table
 
 # These could move the cursor or recolour the terminal, so they are shown as escapes.
 CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 class Format(StrEnum):
@@ -48,38 +49,12 @@ def report(receipt: "Receipt", quiet_if_empty: bool = False) -> None:
         print(printable(f"{receipt.summary}. Nothing was recorded."))
 
 
-def as_json(value: object) -> Any:
-    """Plain data, with exact decimals as text."""
-    if is_dataclass(value):
-        return {field.name: as_json(getattr(value, field.name)) for field in fields(value)}
-    if isinstance(value, Mapping):
-        return {as_text(key): as_json(item) for key, item in value.items()}
-    if isinstance(value, Sequence) and not isinstance(value, str):
-        return [as_json(item) for item in value]
-    return as_text(value) if isinstance(value, Decimal | date) else value
-
-
-def as_text(value: object) -> str:
-    if isinstance(value, Decimal):
-        return f"{value:f}"
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, tuple | list):
-        return "; ".join(map(as_text, value))
-    return "" if value is None else value.isoformat() if isinstance(value, date) else str(value)
-
-
 def show(table: "Table[Any]", format: Format, columns: Sequence[str] = (), empty: str = "") -> None:
     """`columns` chooses those that a table shows. CSV has all that are flat, and JSON all."""
     if format is Format.json:
         print(json.dumps(as_json(table), indent=2))
     elif format is Format.csv:
-        flat = [
-            c for c in table.columns if not (table and hasattr(getattr(table[0], c), "columns"))
-        ]
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(flat)
-        writer.writerows([_as_cell(getattr(row, name)) for name in flat] for row in table)
+        write_csv(table, sys.stdout)
     elif table:
         names = columns or table.columns
         print_table(names, [[getattr(row, name) for name in names] for row in table])
@@ -110,14 +85,6 @@ def _for_people(value: object) -> str:
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M:%S}"
     return printable(" ".join(as_text(value).split()))
-
-
-def _as_cell(value: object) -> str:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
-    text = as_text(value)
-    return (
-        "'" + text if isinstance(value, str | tuple) and text.startswith(FORMULA_STARTS) else text
-    )
 
 
 @contextmanager
