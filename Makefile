@@ -25,4 +25,10 @@ demo: install
 	$(BIN)/indexledger demo --ledger demo.db
 
 clean:
-	rm -rf .tools .venv build dist demo.db *.egg-info
+	rm -rf .tools .venv .venv-peers build dist demo.db *.egg-info
+
+.PHONY: bench
+bench: install
+	test -d .venv-peers || $(UV) venv --quiet .venv-peers
+	$(UV) pip install --quiet --python .venv-peers vectorbt bt
+	$(BIN)/python -m benchmarks $(PARTS)

@@ -1,0 +1,1 @@
+"""`make bench`: speed, size and memory, each as a ratio to a peer in the same run."""
