@@ -21,7 +21,7 @@ test: lint
 	$(BIN)/pytest -n auto
 
 demo: install
-	rm -f demo.db
+	rm -f demo.db demo.db-wal demo.db-shm
 	$(BIN)/indexledger demo --ledger demo.db
 
 clean:

@@ -5,12 +5,18 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from indexledger.domain.errors import Fault, Refusal
+    from indexledger.domain.ticks import Tick
     from indexledger.ledger import Ledger
 
-__all__ = ["Fault", "Ledger", "Refusal"]
+__all__ = ["Fault", "Ledger", "Refusal", "Tick"]
 
 # Loaded on first use, so that the command line starts without NumPy or SQLAlchemy.
-_HOMES = {"Fault": "domain.errors", "Ledger": "ledger", "Refusal": "domain.errors"}
+_HOMES = {
+    "Fault": "domain.errors",
+    "Ledger": "ledger",
+    "Refusal": "domain.errors",
+    "Tick": "domain.ticks",
+}
 
 
 def __getattr__(name: str) -> object:

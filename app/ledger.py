@@ -11,6 +11,7 @@ from indexledger.api.comparing import Comparing
 from indexledger.api.correcting import Correcting
 from indexledger.api.governing import Governing
 from indexledger.api.importing import Importing
+from indexledger.api.live import Live
 from indexledger.api.log import Log
 from indexledger.api.publishing import Publishing
 from indexledger.api.queries import Queries
@@ -25,6 +26,7 @@ class Ledger(
     Correcting,
     Governing,
     Importing,
+    Live,
     Log,
     Publishing,
     Queries,

@@ -10,8 +10,10 @@ import typer
 from indexledger.cli import (
     comparing,
     correcting,
+    demo,
     governing,
     importing,
+    live,
     log,
     options,
     publishing,
@@ -24,10 +26,12 @@ REFUSED = 2
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for area in (
+    demo,
     importing,
     publishing,
     queries,
     comparing,
+    live,
     correcting,
     log,
     governing,

@@ -1,0 +1,40 @@
+"""`demo`."""
+
+import shlex
+import shutil
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from indexledger.cli.options import DEFAULTS, RECORD, LedgerOption, opened
+
+commands = typer.Typer()
+
+
+@commands.command(rich_help_panel=RECORD)
+def demo(
+    quick: Annotated[
+        bool, typer.Option("--quick", help="Stop after the first index and its corrections.")
+    ] = False,
+    ledger: LedgerOption = None,
+) -> None:
+    """Fill a new ledger from a made-up market, and correct a bad price in it.
+
+    It needs no files and no network, and never writes into a ledger that holds anything else.
+    """
+    from indexledger.cli.story import tell
+
+    with opened(ledger) as book:
+        named = ledger or DEFAULTS.get()[0]
+        label = book._office.journal.label if named and "://" in named else named
+        option = f" --ledger {shlex.quote(label)}" if label else ""
+        tell(book, quick, lambda command: f"{_program()} {command}{option}")
+
+
+def _program() -> str:
+    """What to type to run this program again, even if it is not on the path."""
+    own, on_path = Path(sys.argv[0]), shutil.which("indexledger")
+    is_elsewhere = own.name == "indexledger" and not (on_path and own.samefile(on_path))
+    return shlex.quote(sys.argv[0]) if is_elsewhere else "indexledger"

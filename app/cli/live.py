@@ -1,0 +1,114 @@
+"""`live`."""
+
+import csv
+import json
+import sys
+from collections import Counter
+from collections.abc import Callable
+from contextlib import nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+from zoneinfo import ZoneInfo
+
+import typer
+
+from indexledger.cli.options import ASK, AsKnownOption, FormatOption, LedgerOption, opened
+from indexledger.cli.output import Format, _as_cell, as_json, printable, say
+from indexledger.domain.errors import Fault, refusal, some
+
+if TYPE_CHECKING:
+    from indexledger.domain.ticks import LiveLevel
+
+commands = typer.Typer()
+COLUMNS = ("time", "index", "level", "stale")
+MOST_FAULTS_TOLD = 100
+
+
+@commands.command(rich_help_panel=ASK)
+def live(
+    ticks: Annotated[
+        str,
+        typer.Argument(
+            metavar="TICKS", help="CSV or JSON Lines of time, symbol, price. - is standard input."
+        ),
+    ] = "-",
+    indices: Annotated[
+        list[str] | None, typer.Argument(metavar="[INDEX]...", help="Else all.")
+    ] = None,
+    date: Annotated[
+        str | None, typer.Option("--date", metavar="DATE", help="The day. Else the first tick's.")
+    ] = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="The zone of times that have no offset.")
+    ] = None,
+    wait: Annotated[
+        float, typer.Option(metavar="SECONDS", help="How long a cycle waits for its ticks.")
+    ] = 2,
+    real_time: Annotated[
+        bool, typer.Option("--real-time", help="Go by the computer's clock, not by the ticks'.")
+    ] = False,
+    as_known: AsKnownOption = None,
+    format: FormatOption = Format.table,
+    ledger: LedgerOption = None,
+) -> None:
+    """Turn a day's ticks into indicative levels, every 15 seconds inside each index's hours.
+
+    Nothing is recorded. A bad line is reported and passed over, and the exit code is then 1.
+    """
+    from indexledger.adapters.ticks import read_ticks, with_clock
+
+    zone, bad_lines, ignored = _zone(timezone), 0, Counter[str]()
+
+    def on_fault(fault: Fault) -> None:
+        nonlocal bad_lines
+        if (bad_lines := bad_lines + 1) <= MOST_FAULTS_TOLD:
+            say(str(fault), label="Passed over")
+
+    with (
+        nullcontext(sys.stdin.buffer) if ticks == "-" else Path(ticks).open("rb") as stream,
+        opened(ledger) as book,
+    ):
+        feed = read_ticks(stream, "standard input" if ticks == "-" else ticks, zone, on_fault)
+        levels = book.live(
+            with_clock(feed) if real_time else feed,
+            *indices or (),
+            date=date,
+            wait_seconds=wait,
+            as_known=as_known,
+            on_ignored=lambda _, why: ignored.update([why]),
+            on_warning=lambda warning: say(warning, label="Left out"),
+        )
+        write = None
+        for level in levels:
+            write = write or _writer(format)
+            write(level)
+            sys.stdout.flush()
+    if ignored:
+        say(", ".join(f"{n:,} {why}" for why, n in ignored.most_common()), label="Ticks ignored")
+    if write is None:
+        say("No level was due: no tick fell inside an index's hours.")
+    if bad_lines:
+        say(f"Bad lines passed over: {bad_lines:,}")
+        raise typer.Exit(1)
+
+
+def _zone(name: str | None) -> ZoneInfo | None:
+    try:
+        return None if name is None else ZoneInfo(name)
+    except (KeyError, OSError, ValueError):
+        raise refusal(f"'{name}' is not a time zone", "Write such as America/New_York") from None
+
+
+def _writer(format: Format) -> Callable[["LiveLevel"], object]:
+    """Print the heading, and give what prints each level. JSON is an object a line."""
+    if format is Format.json:
+        return lambda level: print(json.dumps(dict(zip(COLUMNS, as_json(level), strict=True))))
+    if format is Format.csv:
+        (rows := csv.writer(sys.stdout, lineterminator="\n")).writerow(COLUMNS)
+        return lambda level: rows.writerow(map(_as_cell, level))
+
+    def line(*cells: str) -> None:
+        print(printable("{:<25}  {:<12}  {:>12}  {}".format(*cells)).rstrip())
+
+    line(*COLUMNS)
+    return lambda at: line(at.time.isoformat(), at.variant, f"{at.level:f}", some([*at.stale], 5))

@@ -1,0 +1,1 @@
+"""Indicative levels: the day's opening composition, valued at the latest ticks."""
