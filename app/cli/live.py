@@ -12,8 +12,9 @@ from zoneinfo import ZoneInfo
 
 import typer
 
+from indexledger.api.formats import as_cell, as_json
 from indexledger.cli.options import ASK, AsKnownOption, FormatOption, LedgerOption, opened
-from indexledger.cli.output import Format, _as_cell, as_json, printable, say
+from indexledger.cli.output import Format, printable, say
 from indexledger.domain.errors import Fault, refusal, some
 
 if TYPE_CHECKING:
@@ -105,7 +106,7 @@ def _writer(format: Format) -> Callable[["LiveLevel"], object]:
         return lambda level: print(json.dumps(dict(zip(COLUMNS, as_json(level), strict=True))))
     if format is Format.csv:
         (rows := csv.writer(sys.stdout, lineterminator="\n")).writerow(COLUMNS)
-        return lambda level: rows.writerow(map(_as_cell, level))
+        return lambda level: rows.writerow(map(as_cell, level))
 
     def line(*cells: str) -> None:
         print(printable("{:<25}  {:<12}  {:>12}  {}".format(*cells)).rstrip())
