@@ -36,7 +36,7 @@ class ReadOptions:
     sheet: str | None = None
     time_zone: str | None = None  # where the market is, for timestamps with an offset
     columns: Mapping[str, str] = field(default_factory=dict)  # our name to the file's header
-    ignore: tuple[str, ...] = ()  # headers of columns to pass over
+    ignore_columns: tuple[str, ...] = ()  # headers of columns to pass over
 
     def faults(self) -> Iterator[Fault]:
         from zoneinfo import ZoneInfo

@@ -27,7 +27,7 @@ class Table:
     tickers: list[str] = field(default_factory=list)  # from a second line of header, by column
 
     def __post_init__(self) -> None:
-        ignored = {headers.key(header) for header in self.options.ignore}
+        ignored = {headers.key(header) for header in self.options.ignore_columns}
         self.keys = {
             position: headers.key(cell)
             for position, cell in enumerate(self.header.cells)

@@ -1,0 +1,64 @@
+"""Reading options saved as TOML, so that a vendor's layout is described once."""
+
+import json
+import os
+import tomllib
+from dataclasses import fields, replace
+from pathlib import Path
+
+from indexledger.adapters.readers.inputs import name_of
+from indexledger.adapters.readers.options import ReadOptions
+from indexledger.adapters.readers.report import shown
+from indexledger.adapters.readers.texts import read_text
+from indexledger.domain.errors import Fault, Refusal, suggestion
+
+# Whether to withdraw is decided on the day, never by a saved file.
+_KEYS = [field.name for field in fields(ReadOptions) if field.name != "withdraw"]
+_FORMS = {"columns": 'a table of lines such as close = "Last"', "ignore_columns": "a list of texts"}
+
+
+def with_mapping(options: ReadOptions, path: str | os.PathLike[str] | None) -> ReadOptions:
+    """The options, with what they leave open taken from the saved mapping."""
+    if path is None:
+        return options
+    name = name_of(Path(path))
+    try:
+        saved = tomllib.loads(read_text(path)[0])
+    except ValueError as error:
+        raise Refusal(Fault(f"This is not valid TOML: {error}", "Mend that line", name)) from None
+    faults = [replace(fault, file=name) for item in saved.items() if (fault := _fault(*item))]
+    if faults:
+        raise Refusal(*faults)
+    merged = saved | {key: value for key in _KEYS if (value := getattr(options, key))}
+    merged["columns"] = saved.get("columns", {}) | dict(options.columns)
+    merged["ignore_columns"] = (*saved.get("ignore_columns", ()), *options.ignore_columns)
+    return replace(options, **merged)
+
+
+def _fault(key: str, value: object) -> Fault | None:
+    if key not in _KEYS:
+        return Fault(f"{shown(key)} is not a key of a mapping", suggestion(key, _KEYS))
+    texts = [value]
+    if key == "columns":
+        texts = list(value.values()) if isinstance(value, dict) else [None]
+    elif key == "ignore_columns":
+        texts = value if isinstance(value, list) else [None]
+    if all(isinstance(text, str) for text in texts):
+        return None
+    return Fault(f"`{key}` has the wrong form", f"Give {_FORMS.get(key, 'text in quotes')}")
+
+
+def save_mapping(options: ReadOptions, path: Path) -> None:
+    """The symbol is not saved: it belongs to one file, and a mapping to all of a vendor's."""
+    keys = [key for key in _KEYS if key not in ("symbol", "columns") and getattr(options, key)]
+    lines = [f"{key} = {_toml(getattr(options, key))}" for key in keys]
+    lines += ["", "[columns]", *(f"{k} = {_toml(v)}" for k, v in options.columns.items())]
+    try:
+        path.write_text("\n".join(lines).lstrip() + "\n", encoding="utf-8")
+    except OSError as error:
+        cause = f"It cannot be written ({error.strerror})"
+        raise Refusal(Fault(cause, "Check the folder", name_of(path))) from None
+
+
+def _toml(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)  # strings and lists are the same in both
