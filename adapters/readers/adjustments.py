@@ -17,11 +17,8 @@ from indexledger.domain.errors import Fault, some
 from indexledger.domain.facts import Action, Attribute
 from indexledger.domain.numbers import LARGEST_PRICE, PRICE_SCALE, half_up, trimmed
 from indexledger.domain.prices import NO_VOLUME, Ints
+from indexledger.replay.adjusted import STILL_ADJUSTED
 from indexledger.replay.sources import FactRow, LeftOut, PriceRows, Source
-
-# The attribute that marks closes recorded with an adjustment still in them. It is dated on the
-# last such close, and reads like "splits from 2021-10-22" or "all from 2021-10-22".
-STILL_ADJUSTED = "closes_adjusted"
 
 _DECLARE = (
     "Declare it: --adjusted none if they are as traded, --adjusted splits if they are adjusted "

@@ -5,10 +5,10 @@ from decimal import Decimal
 
 from indexledger.adapters.readers import cells, formats, headers, numbers
 from indexledger.adapters.readers.layouts import Layout
-from indexledger.adapters.readers.options import ReadOptions
+from indexledger.adapters.readers.options import ReadOptions, faults_in
 from indexledger.adapters.readers.report import Report, Unreadable, shown
 from indexledger.adapters.readers.rows import rows_of
-from indexledger.adapters.readers.tables import Table, check_mapping, table_in
+from indexledger.adapters.readers.tables import Table, table_in
 from indexledger.domain.errors import Refusal, some
 
 _LEVEL_NAMES = ("level", "indexlevel", "indexvalue", *headers.spellings("close"), "value")
@@ -16,12 +16,11 @@ _INDEX_NAMES = ("index", "variant", *headers.spellings("symbol"))
 
 
 def read_levels(given: object, options: ReadOptions, column: str | None) -> dict[dt.date, Decimal]:
-    if faults := list(options.faults()):
+    if faults := list(faults_in(options)):
         raise Refusal(*faults)
     report = Report(formats.name_for(given))
     levels: dict[dt.date, Decimal] = {}
     try:
-        check_mapping(options)
         grids, _ = formats.open_grids(given, options, report)
         if len(grids) > 1:
             raise Unreadable(

@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 from indexledger.adapters.readers.inputs import name_of
-from indexledger.adapters.readers.options import ReadOptions
+from indexledger.adapters.readers.options import ReadOptions, faults_in
 from indexledger.adapters.readers.report import shown
 from indexledger.adapters.readers.texts import read_text
 from indexledger.domain.errors import Fault, Refusal, suggestion
@@ -17,10 +17,7 @@ _KEYS = [field.name for field in fields(ReadOptions) if field.name != "withdraw"
 _FORMS = {"columns": 'a table of lines such as close = "Last"', "ignore_columns": "a list of texts"}
 
 
-def with_mapping(options: ReadOptions, path: str | os.PathLike[str] | None) -> ReadOptions:
-    """The options, with what they leave open taken from the saved mapping."""
-    if path is None:
-        return options
+def with_mapping(options: ReadOptions, path: str | os.PathLike[str]) -> ReadOptions:
     name = name_of(Path(path))
     try:
         saved = tomllib.loads(read_text(path)[0])
@@ -48,8 +45,12 @@ def _fault(key: str, value: object) -> Fault | None:
     return Fault(f"`{key}` has the wrong form", f"Give {_FORMS.get(key, 'text in quotes')}")
 
 
-def save_mapping(options: ReadOptions, path: Path) -> None:
-    """The symbol is not saved: it belongs to one file, and a mapping to all of a vendor's."""
+def save_mapping(options: ReadOptions, path: str | os.PathLike[str]) -> None:
+    if faults := list(faults_in(options)):
+        raise Refusal(*faults)
+    path = Path(path)
+    if path.suffix.lower() != ".toml":  # so that a slip cannot overwrite a file of prices
+        raise Refusal(Fault("A mapping is a TOML file", "End its name in .toml", name_of(path)))
     keys = [key for key in _KEYS if key not in ("symbol", "columns") and getattr(options, key)]
     lines = [f"{key} = {_toml(getattr(options, key))}" for key in keys]
     lines += ["", "[columns]", *(f"{k} = {_toml(v)}" for k, v in options.columns.items())]

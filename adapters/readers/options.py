@@ -1,5 +1,6 @@
 """What the user declares about files, where the files themselves do not say."""
 
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
@@ -24,8 +25,10 @@ CHOICES = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ReadOptions:
+    """How to read files. docs/files.md describes each option, under its command-line name."""
+
     symbol: str | None = None  # for a file that names no security
     withdraw: bool = False  # every row is a withdrawal
     kind: str | None = None
@@ -38,19 +41,37 @@ class ReadOptions:
     columns: Mapping[str, str] = field(default_factory=dict)  # our name to the file's header
     ignore_columns: tuple[str, ...] = ()  # headers of columns to pass over
 
-    def faults(self) -> Iterator[Fault]:
-        from zoneinfo import ZoneInfo
+    def with_mapping(self, path: str | os.PathLike[str]) -> "ReadOptions":
+        """These options, with what they leave open taken from a saved mapping."""
+        from indexledger.adapters.readers import mappings
 
-        for name, choices in CHOICES.items():
-            value = getattr(self, name)
-            if value is not None and value not in choices:
-                flag = "--" + name.replace("_", "-")
-                yield Fault(f"{flag} cannot be '{value}'", suggestion(str(value), choices))
-        try:
-            "".encode(self.encoding or "utf-8")
-        except (LookupError, ValueError):
-            yield Fault(f"'{self.encoding}' is not an encoding", "Use a name such as cp1252")
-        try:
-            _ = self.time_zone is None or ZoneInfo(self.time_zone)
-        except (LookupError, ValueError, OSError):
-            yield Fault(f"'{self.time_zone}' is not a time zone", "Use a name such as Asia/Tokyo")
+        return mappings.with_mapping(self, path)
+
+    def save_mapping(self, path: str | os.PathLike[str]) -> None:
+        """Save all but the symbol, which belongs to one file rather than to a vendor."""
+        from indexledger.adapters.readers import mappings
+
+        mappings.save_mapping(self, path)
+
+
+def faults_in(options: ReadOptions) -> Iterator[Fault]:
+    from zoneinfo import ZoneInfo
+
+    from indexledger.adapters.readers.headers import NAMES
+
+    for name in options.columns:
+        if name not in (names := [*NAMES, "ex_date"]):
+            yield Fault(f"We have no column '{name}' to map to", suggestion(name, names))
+    for name, choices in CHOICES.items():
+        value = getattr(options, name)
+        if value is not None and value not in choices:
+            flag = "--" + name.replace("_", "-")
+            yield Fault(f"{flag} cannot be '{value}'", suggestion(str(value), choices))
+    try:
+        "".encode(options.encoding or "utf-8")
+    except (LookupError, ValueError):
+        yield Fault(f"'{options.encoding}' is not an encoding", "Use a name such as cp1252")
+    try:
+        _ = options.time_zone is None or ZoneInfo(options.time_zone)
+    except (LookupError, ValueError, OSError):
+        yield Fault(f"'{options.time_zone}' is not a time zone", "Use a name such as Asia/Tokyo")

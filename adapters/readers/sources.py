@@ -12,10 +12,10 @@ from indexledger.adapters.readers.grids import Grid
 from indexledger.adapters.readers.layouts import recognise
 from indexledger.adapters.readers.lookalikes import note_lookalikes
 from indexledger.adapters.readers.members import read_members
-from indexledger.adapters.readers.options import ReadOptions
+from indexledger.adapters.readers.options import ReadOptions, faults_in
 from indexledger.adapters.readers.prices import read_prices
 from indexledger.adapters.readers.report import Report, Unreadable, shown
-from indexledger.adapters.readers.tables import check_mapping, table_in
+from indexledger.adapters.readers.tables import table_in
 from indexledger.adapters.readers.vendors import vendor_of
 from indexledger.domain.errors import Fault, some
 from indexledger.replay.sources import Source
@@ -24,12 +24,7 @@ from indexledger.replay.sources import Source
 def read_sources(given: Iterable[object], options: ReadOptions) -> list[Source]:
     if isinstance(given, str | os.PathLike) or frames.is_frame(given):
         given = [given]
-    faults = list(options.faults())
-    try:
-        check_mapping(options)
-    except Unreadable as error:
-        faults.append(Fault(error.cause, error.remedy))
-    if faults:
+    if faults := list(faults_in(options)):
         return [Source("options", "", faults=faults)]
     readings = []
     for one in given:

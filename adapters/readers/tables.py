@@ -12,7 +12,7 @@ from indexledger.adapters.readers.delimited import REMARK, is_remark
 from indexledger.adapters.readers.grids import ROW, Grid, Line
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.report import Report, Unreadable, shown
-from indexledger.domain.errors import some, suggestion
+from indexledger.domain.errors import some
 
 
 @dataclass
@@ -97,12 +97,6 @@ def table_in(grid: Grid, options: ReadOptions, report: Report) -> Table:
 
     table = Table(header, sample, chunks, grid.most_rows, grid.separator, options, report, tickers)
     return table
-
-
-def check_mapping(options: ReadOptions) -> None:
-    for name in options.columns:
-        if name not in (names := [*headers.NAMES, "ex_date"]):
-            raise Unreadable(f"We have no column {shown(name)} to map to", suggestion(name, names))
 
 
 def _start(line: Line) -> str:

@@ -1,26 +1,64 @@
 """`import`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from indexledger.adapters.readers import ReadOptions
 from indexledger.cli.options import RECORD, DryRunOption, LedgerOption, ReasonOption, opened
-from indexledger.cli.output import report
+from indexledger.cli.output import printable, report, say
+from indexledger.cli.reading import reads_files
+from indexledger.domain.errors import some
+
+if TYPE_CHECKING:
+    from indexledger.api.importing import FileReading
 
 commands = typer.Typer()
 
 
 @commands.command("import", rich_help_panel=RECORD)
+@reads_files()
 def import_(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, in any order.")],
+    files: Annotated[
+        list[str],
+        typer.Argument(metavar="FILE...", help="Files or folders; - for standard input."),
+    ],
     currency: Annotated[
         str | None,
         typer.Option(metavar="CODE", help="Of new securities that state none. Else USD."),
     ] = None,
     reason: ReasonOption = "",
     dry_run: DryRunOption = False,
+    save_mapping: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Save the reading options, for --mapping."),
+    ] = None,
     ledger: LedgerOption = None,
+    *,
+    reading: ReadOptions,
 ) -> None:
-    """Record prices, actions and other facts as one entry. The header tells each file's kind."""
+    """Record prices, actions and other facts as one entry. The header tells each file's kind.
+
+    Reads CSV, TSV, Excel, Parquet, JSON Lines and gzip, and common vendors' downloads.
+    """
+    if save_mapping is not None:  # first, so that failing to save it records nothing
+        reading.save_mapping(save_mapping)
+        say(f"The reading options are saved in {save_mapping}", label="Note")
     with opened(ledger) as book:
-        report(book.import_files(files, currency=currency, reason=reason, dry_run=dry_run))
+        receipt = book.import_files(
+            files, currency=currency, reason=reason, dry_run=dry_run, options=reading
+        )
+    for file in receipt.files if dry_run else ():
+        _print_reading(file)
+    report(receipt)
+
+
+def _print_reading(file: "FileReading") -> None:
+    counts = [f"{count:,} {kind}{'s' * (count != 1)}" for kind, count in file.counts.items()]
+    span = f", {file.first} through {file.last}" if file.first else ""
+    lines = [f"{file.file}: read as {file.layout}", f"{', '.join(counts) or 'No facts'}{span}"]
+    lines += file.examples
+    for reason, rows in file.left_out.items():
+        numbers = some([str(row) for row in rows])
+        lines.append(f"left out, {reason}: {'row' if len(rows) == 1 else 'rows'} {numbers}")
+    print(printable("\n  ".join(lines)), end="\n\n")

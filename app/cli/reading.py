@@ -1,0 +1,69 @@
+"""The options that say how files are read, for every command that reads them."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+from indexledger.adapters.readers import ReadOptions
+from indexledger.domain.errors import refusal
+
+
+def _option(flag: str, metavar: str, help: str, kind: Any = str) -> Any:
+    option = typer.Option(flag, metavar=metavar, help=help, rich_help_panel="Reading files")
+    return Annotated[kind | None, option]
+
+
+_OPTIONS = {
+    "symbol": _option("--symbol", "SYMBOL", "The security, for a file that names none."),
+    "adjusted": _option(
+        "--adjusted", "none|splits|all", "What the closes are adjusted for. All: dividends too."
+    ),
+    "date_order": _option("--date-order", "dmy|mdy|ymd", "How to read a date like 03/04/2025."),
+    "decimal_mark": _option("--decimal-mark", "point|comma", "How to read a number like 1,234."),
+    "encoding": _option("--encoding", "NAME", "The text's code page, such as cp1250."),
+    "time_zone": _option("--time-zone", "ZONE", "The market's, for timestamps given in another."),
+    "sheet": _option("--sheet", "NAME", "The one sheet of a workbook to read."),
+    "kind": _option("--kind", "KIND", "Such as prices, wide or attributes. Else by the header."),
+    "columns": _option(
+        "--column", "NAME=HEADER", "Read a column as one of ours, as in close=Last.", list[str]
+    ),
+    "ignore_columns": _option("--ignore-column", "HEADER", "Pass over a column.", list[str]),
+    "mapping": _option("--mapping", "FILE", "Take these options from a saved mapping."),
+}
+
+
+def reads_files(*without: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Put these options in the place of a command's keyword argument `reading: ReadOptions`.
+
+    `without` names those that mean nothing to the command, such as "adjusted".
+    """
+    names = [name for name in _OPTIONS if name not in without]
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    added = [inspect.Parameter(n, keyword, default=None, annotation=_OPTIONS[n]) for n in names]
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def gathering(**arguments: Any) -> None:
+            reading = _gathered({name: arguments.pop(name) for name in names})
+            command(**arguments, reading=reading)
+
+        own = [p for p in inspect.signature(command).parameters.values() if p.name != "reading"]
+        gathering.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        gathering.__annotations__ = {p.name: p.annotation for p in (*own, *added)}
+        return gathering
+
+    return decorate
+
+
+def _gathered(given: dict[str, Any]) -> ReadOptions:
+    mapping, pairs = given.pop("mapping", None), given.pop("columns", None) or ()
+    for pair in pairs:
+        if "=" not in pair:
+            raise refusal(f"--column {pair} names no header", "Write it like --column close=Last")
+    given["columns"] = {ours.strip(): theirs for ours, theirs in (p.split("=", 1) for p in pairs)}
+    given["ignore_columns"] = tuple(given.get("ignore_columns") or ())
+    options = ReadOptions(**given)
+    return options if mapping is None else options.with_mapping(mapping)
