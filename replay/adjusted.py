@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from indexledger.domain.actions import CASH_KINDS, SPLIT_KINDS
-from indexledger.domain.errors import Fault, Refusal
+from indexledger.domain.errors import Fault
 from indexledger.domain.facts import Action, Attribute
 from indexledger.projections.market import Market
 from indexledger.replay.snapshot import Draft
@@ -21,7 +21,7 @@ _REMEDY = (
 )
 
 
-def refuse_actions_counted_twice(draft: Draft, sources: Sequence[Source]) -> None:
+def actions_counted_twice(draft: Draft, sources: Sequence[Source]) -> list[Fault]:
     """Call once the sources are in the draft. Either the closes or the action may be the new."""
     new = {
         row.fact: (source.name, row.row)
@@ -30,11 +30,11 @@ def refuse_actions_counted_twice(draft: Draft, sources: Sequence[Source]) -> Non
         if not row.withdraw and (isinstance(row.fact, Action) or _is_a_mark(row.fact))
     }
     if not new:
-        return
+        return []
     facts = Market(draft).facts
     symbols, since = {fact.subject for fact in new}, min(fact.date for fact in new)
     attributes = facts.of_each(Attribute, symbols - {""}, since).values()
-    faults = [
+    return [
         Fault(
             f"{action} would count twice: the closes through {mark.date} are adjusted for it",
             _REMEDY,
@@ -44,8 +44,6 @@ def refuse_actions_counted_twice(draft: Draft, sources: Sequence[Source]) -> Non
         for action in facts.of_each(Action, [mark.symbol])[mark.symbol]
         if _reflects(mark, action) and (place := new.get(action) or new.get(mark))
     ]
-    if faults:
-        raise Refusal(*faults)
 
 
 def _is_a_mark(fact: object) -> bool:

@@ -8,10 +8,11 @@ from itertools import islice
 from indexledger.adapters.readers import ReadOptions, read_sources
 from indexledger.api.base import Area, as_list
 from indexledger.api.results import Receipt, Table, receipt
+from indexledger.domain.errors import Refusal
 from indexledger.domain.facts import ALWAYS
 from indexledger.domain.numbers import PRICE_PLACES, from_units, plain
 from indexledger.domain.prices import NO_VOLUME
-from indexledger.replay.adjusted import refuse_actions_counted_twice
+from indexledger.replay.adjusted import actions_counted_twice
 from indexledger.replay.changes import Changes
 from indexledger.replay.fact_intake import NAMES
 from indexledger.replay.importing import import_sources
@@ -60,8 +61,12 @@ class Importing(Area):
         readings = Table(FileReading, map(_reading, sources))
 
         def work(draft: Draft) -> Changes:
-            changes = import_sources(draft, sources, currency)
-            refuse_actions_counted_twice(draft, sources)
+            try:
+                changes = import_sources(draft, sources, currency)
+            except Refusal as refusal:
+                raise Refusal(*actions_counted_twice(draft, sources), *refusal.faults) from None
+            if faults := actions_counted_twice(draft, sources):
+                raise Refusal(*faults)
             draft.warnings[:0] = _warnings(readings)
             if dry_run:
                 draft.summary = draft.summary.replace("Imported", "Would import", 1)

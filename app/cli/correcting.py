@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from indexledger.adapters.readers import ReadOptions
 from indexledger.cli import options
 from indexledger.cli.options import (
     CORRECT,
@@ -15,6 +16,7 @@ from indexledger.cli.options import (
     opened,
 )
 from indexledger.cli.output import Format, as_json, print_table, printable, report, say, show
+from indexledger.cli.reading import reads_files
 from indexledger.domain.errors import refusal, some
 
 if TYPE_CHECKING:
@@ -38,6 +40,7 @@ ReselectOption = Annotated[
 
 
 @commands.command(rich_help_panel=CORRECT)
+@reads_files()
 def correct(
     reason: ReasonOption,
     files: Annotated[
@@ -58,6 +61,8 @@ def correct(
     ] = False,
     format: FormatOption = Format.table,
     ledger: LedgerOption = None,
+    *,
+    reading: ReadOptions,
 ) -> None:
     """Replace, add or withdraw facts, and replay every index that used them."""
     if bool(files) == bool(price):
@@ -76,7 +81,7 @@ def correct(
         if price:
             receipt = book.correct_price(*price[:2], None if withdraw else price[2], **how)
         else:
-            receipt = book.correct(files, withdraw=withdraw, **how)
+            receipt = book.correct(files, withdraw=withdraw, options=reading, **how)
     report_replay(receipt, format)
 
 

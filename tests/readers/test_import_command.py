@@ -96,9 +96,18 @@ def test_a_real_download_is_read_or_says_what_to_declare(
 ):
     path = data / "vendor-files" / f"{name}.csv"
     undeclared = cli("import", path, "--symbol", "ZZZ", "--dry-run")
-    assert (undeclared.code, "--adjusted" in undeclared.err) == ((2, True) if adjusted else (0, False))
+    assert (undeclared.code, "--adjusted" in undeclared.err) == (
+        (2, True) if adjusted else (0, False)
+    )
     receipt = ledger.import_files(path, options=ReadOptions(symbol="ZZZ", adjusted=adjusted))
     [file] = receipt.files
     assert (str(file.first), str(file.last)) == (first, last)
     assert file.counts["close"] == (57 if "multiheader" in name else 59)
     assert receipt.counts.get("corporate action", 0) == actions
+
+
+def test_a_correction_takes_the_same_reading_options(cli, write):
+    cli("import", write("bank.csv", BANK), *BANK_OPTIONS)
+    mended = write("mended.csv", BANK.replace("1.234", "1.243"))
+    code, out, _ = cli("correct", mended, "--reason", "Digits swapped", *BANK_OPTIONS)
+    assert code == 0 and "1243" in out
