@@ -36,6 +36,7 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d", re.A)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", re.I)
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _UNIX_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)
+_HOUR = dt.timedelta(hours=1)
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _SHORT_YEARS = "Two-digit years were read as 1969 to 2068"
 
@@ -149,19 +150,22 @@ def _local(day: dt.date, written: _Written, options: ReadOptions, report: Report
 
 
 def _check_for_shifted_days(written: dict[str, _Written], report: Report) -> None:
-    """Midnight in Frankfurt or Tokyo is the day before in UTC, so Mondays turn into Sundays."""
+    """Midnight in one zone is the day before in those west of it, so Mondays become Sundays."""
     late = {
-        text: one.by_order[""].weekday()
+        text: (one.by_order[""].weekday(), one.clock, one.offset)
         for text, one in written.items()
-        if "" in one.by_order
-        and one.offset == dt.timedelta()
-        and (one.clock or dt.timedelta()) >= dt.timedelta(hours=11)
+        if "" in one.by_order and one.offset is not None and one.clock and one.clock >= 11 * _HOUR
     }
-    sunday = next((text for text, weekday in late.items() if weekday == 6), None)
-    if sunday and 4 not in late.values():
+    weekdays = {weekday for weekday, _, _ in late.values()}
+    # Midnight in UTC, or in Central Europe, is no market's closing time.
+    are_midnights = all(
+        clock - offset in ((24 * _HOUR,) if offset else (22 * _HOUR, 23 * _HOUR))
+        for _, clock, offset in late.values()
+    )
+    if late and (are_midnights or (6 in weekdays and 4 not in weekdays)):
         report.fault(
-            f"The timestamp {shown(sunday)} is a Sunday in UTC, and may be Monday at the market",
-            "Name the market's zone with --time-zone, such as Europe/Berlin, or UTC",
+            f"The time {shown(next(iter(late)))} may be the next day's midnight in another zone",
+            "Name the zone whose dates are meant with --time-zone, such as Europe/Berlin or UTC",
         )
 
 

@@ -106,13 +106,13 @@ def _start(line: Line) -> str:
 def _stacked_header(head: list[Line]) -> tuple[int, int, Line, list[str]] | None:
     """yfinance's header: a line of fields, a line of tickers, and then the word Date alone."""
     for first, (one, two) in enumerate(pairwise(head)):
-        if len(one.cells) != len(two.cells) or looks_like_a_date(two.cells[0]):
+        if len(one.cells) != len(two.cells) or any(map(looks_like_a_date, two.cells[:3])):
             continue
         for fields, tickers in ((one, two), (two, one)):
             labels = {headers.key(fields.cells[0]), headers.key(tickers.cells[0])}
             names = {headers.key(cell) for cell in fields.cells[1:]}
             if labels <= {"price", "ticker", "attributes", "symbols", ""} and (
-                names & {"close", "adjclose"} and all(tickers.cells[1:2])
+                names & {"close", "adjclose"} and not names & set(headers.spellings("date"))
             ):
                 after = head[first + 2].cells if first + 2 < len(head) else [""]
                 is_labelled = headers.key(after[0]) in ("date", "datetime") and not any(after[1:])
@@ -157,7 +157,8 @@ def _check_unnamed_columns(chunk: pl.DataFrame, table: Table) -> None:
         if header or not position or not (column := chunk[str(position)]).count():
             continue
         table.report.note(f"Column {position + 1} was not used: it has no header")
-        if table.separator == ",":
+        is_a_count = (column.cast(pl.Int64, strict=False).diff() == 1).sum() == len(column) - 1 > 1
+        if table.separator == "," and not is_a_count:
             cause = f"There is a number in column {position + 1}, which has no header"
             error = Unreadable(cause, "Put quotes round numbers with commas, or head the column")
             table.report.refuse(error, chunk[ROW].filter(column.str.contains(r"^[0-9.]+$")))

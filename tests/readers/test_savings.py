@@ -68,6 +68,7 @@ SAVINGS = {
     "json lines": pl.DataFrame(COLUMNS).write_ndjson(),
     "json array": pl.DataFrame(COLUMNS).write_json(),
     "parquet": parquet(),
+    "excel with a margin": workbook(Prices=[[], *([None, *row] for row in ROWS)]),
     "excel": workbook(Notes=[["Made up"]], Prices=[["Closing prices"], [], *ROWS]),
 }
 
@@ -215,3 +216,11 @@ def test_a_mapping_covers_any_other_header(tmp_path):
 )
 def test_an_option_that_means_nothing_is_refused(tmp_path, options):
     assert read(tmp_path, CLEAN, **options).faults
+
+
+@pytest.mark.parametrize(
+    ("stamp", "zone"), [("2025-03-03 19:00:00-05:00", "UTC"), ("2025-03-03T23:00Z", "Europe/Paris")]
+)
+def test_a_midnight_shifted_onto_the_day_before_needs_a_time_zone(tmp_path, stamp, zone):
+    assert "--time-zone" in complaints(dated(tmp_path, stamp))
+    assert closes(dated(tmp_path, stamp, time_zone=zone))[0][0] == "2025-03-04"
