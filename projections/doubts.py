@@ -54,8 +54,10 @@ def inspect(panel: Panel, held: Flags, priced: Flags, eventful: set[int], run: R
 
 
 def _causes(panel: Panel, row: int, column: int, seen: Acceptance) -> Iterator[str]:
+    if not panel.has_traded(row - 1, column):
+        return
     close, expected = panel.price(row, column), panel.theoretical(row, column)
-    if not expected or not panel.has_traded(row - 1, column):
+    if not expected:
         return
     if panel.currency(row, column) != panel.currency(row - 1, column):
         expected *= panel.rate(row, panel.currency(row - 1, column), panel.currency(row, column))

@@ -76,7 +76,7 @@ class Panel:
         return date.fromordinal(day) if day else None
 
     def other_of(self, action: Action) -> int:
-        return self.columns[self.market.securities.holder(action.other or "", action.date)]
+        return self.columns[self.market.securities.other_in(action)]
 
     @cached_property
     def floats(self) -> NDArray[np.float64]:
@@ -279,7 +279,7 @@ def _gather(
         for security, own in found.items():
             for action in own:
                 if action.other and action.kind in RELATING_KINDS:
-                    others.add(other := market.securities.holder(action.other, action.date))
+                    others.add(other := market.securities.other_in(action))
                     if action.kind == "spin_off":
                         parents[other] = security
                     before = market.last_close_day(other, action.date - DAY)

@@ -106,6 +106,14 @@ class Securities:
         leaves = action.kind in LEAVING_KINDS and self._is_known(before, action.date)
         return before if gave_it_up or leaves else self.holder(action.symbol, action.date)
 
+    def other_in(self, action: Action) -> str:
+        """Either symbol will do here too. But a spin-off may take over its parent's old one."""
+        symbol = action.other or ""
+        before = self.holder(symbol, action.date - DAY)
+        gave_it_up = self.symbol(before, action.date) != symbol
+        is_meant = gave_it_up and before != self.acted_on(action)
+        return before if is_meant else self.holder(symbol, action.date)
+
     def everyone(self) -> list[str]:
         """Every security that has had a close."""
         symbols = self._prices.symbols

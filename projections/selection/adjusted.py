@@ -124,7 +124,7 @@ class Window:
     def _other(self, action: Action, own: str) -> Fraction | None:
         """The other security's close before the ex-date, or else its first one."""
         market = self._market
-        other = market.securities.holder(action.other or "", action.date)
+        other = market.securities.other_in(action)
         start = market.last_close_day(other, action.date - DAY) or action.date
         closes = market.closes([other], start, self._last)[0]
         if not len(offsets := np.flatnonzero(closes)):

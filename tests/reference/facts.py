@@ -46,6 +46,7 @@ class Facts:
             (self._action(row) for row in actions if row["kind"] != "rename"),
             key=lambda a: (a.ex_date, ORDER.index(a.kind), a.security, a.other or ""),
         )
+        self.attributes = sorted(tables.get("attributes", []), key=lambda row: row["date"])
         self.closes, self.lists = {}, {}
         for row in tables.get("prices", []):
             day = date.fromisoformat(row["date"])
@@ -53,8 +54,8 @@ class Facts:
             closes[day] = Fraction(row["close"])
         for row in tables.get("members", []):
             day = date.fromisoformat(row["date"])
-            listed = self.lists.setdefault(row["list"], {}).setdefault(day, {})
-            listed[self.security(row["symbol"], day)] = _number(row, "weight")
+            listed = self.lists.setdefault(row["list"], {}).setdefault(day, set())
+            listed.add(self.security(row["symbol"], day))
 
     def security(self, symbol, day):
         """Who trades under the symbol. One that was given up means a newcomer from then on."""
@@ -77,6 +78,14 @@ class Facts:
 
     def country(self, security):
         return self.described.get(security, {}).get("country")
+
+    def attribute(self, name, day):
+        """Each security's latest value."""
+        return {
+            self.security(row["symbol"], date.fromisoformat(row["date"])): Fraction(row[name])
+            for row in self.attributes
+            if row["date"] <= str(day)
+        }
 
     def has_left(self, security, day):
         return any(

@@ -30,6 +30,8 @@ def step(market, variant, holding, day, due, choose=target_weights):
         level, holding = Fraction(market.rules["base"]["level"]), Holding({}, Fraction(1), {})
     else:
         holding = Opening(market, variant, holding, day).holding()
+        if not any(day in market.facts.closes.get(member, ()) for member in holding.shares):
+            raise Incalculable(f"no member has a close on {day}")
         level = market.value(holding.shares, day) / holding.divisor
     for review in due:
         if review.fixing == day:

@@ -71,9 +71,9 @@ class Market:
                 return q / ratio, ratio
 
     def _distributed(self, action, stated, eve):
-        close = self.price(action.other, eve)
-        if close is not None and (stated is None or self.is_added(action)):
-            return self.converted(close, action.other, action.security, eve)
+        traded = any(day <= eve for day in self.facts.closes.get(action.other, ()))
+        if traded and (stated is None or self.is_added(action)):
+            return self.converted(self.price(action.other, eve), action.other, action.security, eve)
         if stated is None and not self.is_added(action):
             raise Incalculable(f"{action.other} has no price on {eve}")
         return stated or 0

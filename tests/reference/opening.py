@@ -52,7 +52,8 @@ class Opening:
         if after <= 0 and after != before:
             raise Incalculable(f"the {action.kind} of {security} leaves no price")
         self.q[security] = after
-        if self.market.is_added(action):
+        # With price weighting, a member's shares stay as they are even if it is the child.
+        if self.market.is_added(action) and not (self.by_price and action.other in self.shares):
             self._add_child(action)
             return
         if self.by_price:

@@ -2,21 +2,27 @@
 
 from datetime import date
 from fractions import Fraction
+from functools import cache
+from itertools import product
 
 from tests.reference.numbers import Incalculable, rounded
 
 MAJOR_OF = {"GBp": "GBP", "ZAc": "ZAR", "ILA": "ILS"}
+BOTH_WAYS = (False, True)
+# Whether each leg of a cross is inverted. A common base comes first.
+CROSSINGS = [(True, False), (False, False), (False, True), (True, True)]
 
 
 class Rates:
     def __init__(self, rows, places):
         self.places = places
         self.fixes = {}
+        self.rate = cache(self._rate)
         for row in rows:
             pair = self.fixes.setdefault((row["base"], row["quote"]), {})
             pair[date.fromisoformat(row["date"])] = Fraction(row["rate"])
 
-    def rate(self, source, target, day):
+    def _rate(self, source, target, day):
         """What one unit of the source currency is worth in the target."""
         if source == target:
             return Fraction(1)
@@ -31,15 +37,17 @@ class Rates:
 
     def _routes(self, source, target, day):
         """Each route's date and rate, in the order that breaks ties."""
-        if direct := self._latest(source, target, day):
-            yield direct
-        if inverse := self._latest(target, source, day):
-            yield inverse[0], 1 / inverse[1]
-        for base in sorted({base for base, _ in self.fixes}):
-            first, second = self._latest(base, source, day), self._latest(base, target, day)
+        yield from filter(None, (self._leg(source, target, day, inverse) for inverse in BOTH_WAYS))
+        thirds = sorted({currency for pair in self.fixes for currency in pair})
+        for (into, out_of), third in product(CROSSINGS, thirds):
+            first, second = (
+                self._leg(source, third, day, into),
+                self._leg(third, target, day, out_of),
+            )
             if first and second:
-                yield min(first[0], second[0]), second[1] / first[1]
+                yield min(first[0], second[0]), first[1] * second[1]
 
-    def _latest(self, base, quote, day):
-        fixes = self.fixes.get((base, quote), {})
-        return max((fix for fix in fixes.items() if fix[0] <= day), default=None)
+    def _leg(self, source, target, day, inverse):
+        fixes = self.fixes.get((target, source) if inverse else (source, target), {})
+        dated = max((each for each in fixes if each <= day), default=None)
+        return dated and (dated, 1 / fixes[dated] if inverse else fixes[dated])

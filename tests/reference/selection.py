@@ -30,9 +30,13 @@ def _candidates(market, day):
         lists = facts.lists.get(selection["list"], {})
         if not any(dated <= day for dated in lists):
             raise Incalculable(f"no list by {day}")
-        return list(lists[max(dated for dated in lists if dated <= day)])
-    traded = [security for security, closes in facts.closes.items() if min(closes) <= day]
-    return sorted(traded, key=lambda each: (-market.worth(each, day), facts.symbol(each, day)))
+        return sorted(lists[max(dated for dated in lists if dated <= day)])
+    if selection["rank_by"] == "close":
+        traded = [security for security, closes in facts.closes.items() if min(closes) <= day]
+        values = {security: market.worth(security, day) for security in traded}
+    else:
+        values = facts.attribute(selection["rank_by"], day)
+    return sorted(values, key=lambda each: (-values[each], facts.symbol(each, day)))
 
 
 def list_changes(market):

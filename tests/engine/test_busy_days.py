@@ -1,0 +1,50 @@
+"""Actions that meet on one day, worked by hand. AAA starts with 1 share, and BBB with 2."""
+
+import pytest
+
+from tests.engine.support import printed
+
+BASE = {3: "AAA 50, BBB 25"}
+
+
+@pytest.mark.parametrize("acquirer", ["AAA", "NEW"])
+def test_an_acquirer_renamed_on_the_day_of_the_merger_gains_the_shares(ledger, set_up, acquirer):
+    set_up(
+        {3: "AAA 50, BBB 25, CCC 100", 4: "NEW 55, CCC 100"},
+        f"2025-03-04,BBB,merger,,1,2,,{acquirer}",
+        "2025-03-04,AAA,rename,,,,,NEW",
+        settings={"selection.members": ["AAA", "BBB", "CCC"]},
+    )
+    ledger.publish()
+    # Two thirds of the index rise by a tenth.
+    assert printed(ledger) == "100.00 106.67"
+
+
+def test_a_distributed_stock_renamed_that_day_counts_at_its_previous_close(ledger, set_up):
+    set_up(
+        {3: "AAA 50, BBB 25, OLD 10", 4: "AAA 45, BBB 25, NEW 10"},
+        "2025-03-04,AAA,stock_distribution,,1,2,,OLD",
+        "2025-03-04,OLD,rename,,,,,NEW",
+    )
+    ledger.publish()
+    assert printed(ledger) == "100.00 100.00"
+
+
+def test_a_spin_off_may_take_over_the_symbol_that_its_parent_gives_up(ledger, set_up):
+    set_up(
+        BASE | {4: "NEW 40, AAA 22, BBB 25"},
+        "2025-03-04,AAA,spin_off,,1,2,,AAA",
+        "2025-03-04,AAA,rename,,,,,NEW",
+    )
+    ledger.publish()
+    assert printed(ledger) == "100.00 101.00"  # 40 + 22 / 2 + 2 × 25
+
+
+def test_a_spin_off_may_pay_a_dividend_on_the_day_of_its_first_close(ledger, set_up):
+    set_up(
+        dict.fromkeys(range(3, 8), "AAA 50, BBB 25") | {10: "AAA 40, BBB 25, KID 9"},
+        "2025-03-09,AAA,spin_off,,1,1,10,KID",
+        "2025-03-10,KID,dividend,1,,,,",
+    )
+    ledger.publish()
+    assert printed(ledger, start="2025-03-07") == "100.00 100.00"
