@@ -1,0 +1,266 @@
+"""Seeded, made-up markets in which everything happens often, with a rulebook for each."""
+
+import os
+import random
+from dataclasses import dataclass
+from datetime import date
+
+from tests.reference.facts import LEAVING
+from tests.reference.schedule import DAY, calendar_named, days_between
+
+PER_EURO = {"EUR": 1, "USD": 1.25, "GBP": 0.8, "GBp": 80, "JPY": 160}
+RATIOS = [(2, 1), (3, 1), (3, 2), (7, 1), (1, 3), (1, 8), (5, 4), (1000, 1037)]
+SMALL_RATIOS = [(1, 3), (1, 7), (2, 9), (1, 20)]
+# Each is shortly before a quarter's end, a holiday or a shortened session.
+BASE_DATES = [date(2024, 6, 10), date(2024, 11, 11), date(2024, 12, 9), date(2025, 3, 10)]
+
+
+@dataclass(eq=False)
+class Stock:
+    symbol: str
+    currency: str
+    price: float
+    may_leave: bool = True
+    halted_days: int = 0
+
+
+def decimal(number, places=4):
+    return f"{number:.{places}f}"
+
+
+def seeds(count):
+    """The usual seeds, or a longer search if asked for one, as in SEEDS=100:2000."""
+    return range(*map(int, os.environ.get("SEEDS", f"0:{count}").split(":")))
+
+
+class MadeUpMarket:
+    """In a `still` market, every close is the theoretical one and FX rates never move."""
+
+    def __init__(self, seed, still=False):
+        self.random, self.still = (pick := random.Random(seed)), still
+        self.calendar_name = pick.choice(["XNYS", "weekdays"])
+        calendar = calendar_named(self.calendar_name)
+        self.base = calendar.on_or_after(pick.choice(BASE_DATES) + DAY * pick.randrange(22))
+        self.days = calendar.between(self.base, self.base + DAY * pick.choice([15, 35, 35, 110]))
+        self.currencies = pick.choice([["USD"], list(PER_EURO)])
+        self.eventfulness = pick.choice([0.03, 0.1, 0.3])
+        self.halting = pick.choice([0, 0.03, 0.1])
+        self.tables = {name: [] for name in ("securities", "prices", "actions", "fx", "members")}
+        self.stocks, self.symbols_used = [], 0
+        for number in range(pick.randint(4, 7)):
+            self._list(pick.choice(self.currencies), pick.uniform(20, 200)).may_leave = number > 1
+        first = self.base - 18 * DAY
+        sessions = set(calendar.between(first, self.days[-1]))
+        for day in days_between(first, self.days[-1]):
+            self._fix_rates(day, always=day == first)
+            if day > first + 5 * DAY and (day in sessions or (not still and pick.random() < 0.3)):
+                self._act(day)
+            self._trade(day, day in sessions)
+            if day == self.base:
+                self.symbols = [stock.symbol for stock in self.stocks if self._has_traded(stock)]
+            if day == first + 4 * DAY or (day > self.base and pick.random() < 0.08):
+                self._publish_list(day)
+
+    def _new_symbol(self):
+        self.symbols_used += 1
+        return f"{self.random.choice('ABXYZ')}{self.symbols_used}"
+
+    def _has_traded(self, stock):
+        return any(row["symbol"] == stock.symbol for row in reversed(self.tables["prices"]))
+
+    def _list(self, currency, euros):
+        stock = Stock(self._new_symbol(), currency, round(euros * PER_EURO[currency], 4))
+        country = self.random.choice(["US", "GB", "CH"])
+        row = {"symbol": stock.symbol, "currency": currency, "country": country}
+        self.tables["securities"].append(row)
+        self.stocks.append(stock)
+        return stock
+
+    def _fix_rates(self, day, always):
+        pairs = [("EUR", "USD"), ("EUR", "GBP"), ("EUR", "JPY"), ("USD", "EUR"), ("GBP", "USD")]
+        for (base, quote), often in zip(pairs, [0.7, 0.7, 0.7, 0.2, 0.3], strict=True):
+            if self.random.random() < often or (always and base == "EUR"):
+                rate = decimal(PER_EURO[quote] / PER_EURO[base] * self._noise(0.01), 6)
+                row = {"date": str(day), "base": base, "quote": quote, "rate": rate}
+                self.tables["fx"].append(row)
+
+    def _noise(self, size):
+        return 1 if self.still else self.random.uniform(1 - size, 1 + size)
+
+    def _trade(self, day, is_session):
+        pick = self.random
+        for number, stock in enumerate(self.stocks):
+            if stock.halted_days:
+                stock.halted_days -= 1
+            elif is_session or (not self.still and pick.random() < 0.1):
+                stock.price *= self._noise(0.02)
+                close = decimal(stock.price, 8 if self.still else pick.choice([3, 4, 8]))
+                row = {"date": str(day), "symbol": stock.symbol, "close": close}
+                self.tables["prices"].append(row)
+                if number and pick.random() < self.halting:
+                    stock.halted_days = pick.choice([1, 2, 5, 12])
+
+    def _publish_list(self, day):
+        others = [s for s in self.stocks[1:] if self._has_traded(s) and self.random.random() < 0.7]
+        for stock in [self.stocks[0], *others]:
+            self.tables["members"].append({"date": str(day), "list": "L", "symbol": stock.symbol})
+
+    def _act(self, day):
+        """The day's actions, priced in the order in which they apply."""
+        pick = self.random
+        self.previous = {stock: stock.price for stock in self.stocks if self._has_traded(stock)}
+        busy = [stock for stock in self.previous if pick.random() < self.eventfulness]
+        chances = [
+            *((self._dividend, 0.6), (self._special_dividend, 0.2)),
+            *((self._stock_distribution, 0.1), (self._spin_off, 0.1)),
+            *((self._rights, 0.15), (self._repurchase, 0.15)),
+            *((self._stock_dividend, 0.15), (self._split, 0.2)),
+            *((self._leave, 0.07), (self._rename, 0.07)),
+        ]
+        for action, chance in chances:
+            for stock in busy:
+                if stock in self.stocks and pick.random() < chance:
+                    row = {"ex_date": str(day), "symbol": stock.symbol, "kind": action.__name__[1:]}
+                    if terms := action(stock):
+                        self.tables["actions"].append(row | terms)
+
+    def _money(self, stock, **amounts):
+        """Amounts in the stock's currency, as they are declared: sometimes in another one."""
+        currency = self.random.choice([stock.currency, *self.currencies])
+        rate = PER_EURO[currency] / PER_EURO[stock.currency]
+        places = 8 if self.still else 6
+        declared = {name: decimal(amount * rate, places) for name, amount in amounts.items()}
+        return declared if currency == stock.currency else declared | {"currency": currency}
+
+    def _dividend(self, stock):
+        amount = stock.price * self.random.uniform(0.005, 0.04)
+        stock.price -= amount
+        return self._money(stock, amount=amount)
+
+    def _special_dividend(self, stock):
+        return self._dividend(stock)
+
+    def _stock_distribution(self, stock):
+        other = self.random.choice([each for each in self.previous if each is not stock])
+        worth = self.previous[other] * PER_EURO[stock.currency] / PER_EURO[other.currency]
+        old = int(worth / stock.price * 15) + 1
+        stock.price -= worth / old
+        stated = self._money(stock, price=worth) if self.random.random() < 0.5 else {}
+        return {"new": "1", "old": str(old), "other": other.symbol} | stated
+
+    def _spin_off(self, stock):
+        pick, (new, old) = self.random, self.random.choice(SMALL_RATIOS)
+        if len(self.stocks) > 10:
+            return None
+        worth = stock.price * pick.uniform(0.03, 0.1) * old / new
+        child = self._list(pick.choice(self.currencies), worth / PER_EURO[stock.currency])
+        child.halted_days = pick.choice([0, 0, 1, 4])
+        worth = child.price * PER_EURO[stock.currency] / PER_EURO[child.currency]
+        stock.price -= worth * new / old
+        terms = {"new": str(new), "old": str(old), "other": child.symbol}
+        if pick.random() < 0.3:  # a when-issued close
+            last = self.tables["prices"][-1]["date"]
+            close = {"date": last, "symbol": child.symbol, "close": decimal(child.price)}
+            self.tables["prices"].append(close)
+        priced = self.still or pick.random() < 0.9
+        return terms | self._money(stock, price=worth) if priced else terms
+
+    def _rights(self, stock):
+        new, old = self.random.choice(SMALL_RATIOS)
+        price = stock.price * self.random.choice([0, 0.6, 0.85, 1.2])
+        disadvantage = stock.price * self.random.choice([0, 0.02])
+        cost = min(price + disadvantage, stock.price)
+        stock.price = (stock.price * old + new * cost) / (old + new)
+        terms = self._money(stock, price=price, disadvantage=disadvantage)
+        return {"new": str(new), "old": str(old)} | terms
+
+    def _repurchase(self, stock):
+        new, old = self.random.choice(SMALL_RATIOS)
+        price = stock.price * self.random.choice([0.8, 1.15, 1.3])
+        stock.price = (stock.price * old - new * max(price, stock.price)) / (old - new)
+        return {"new": str(new), "old": str(old)} | self._money(stock, price=price)
+
+    def _stock_dividend(self, stock):
+        new, old = self.random.choice(SMALL_RATIOS)
+        stock.price *= old / (old + new)
+        return {"new": str(new), "old": str(old)}
+
+    def _split(self, stock):
+        euros = stock.price / PER_EURO[stock.currency]
+        new, old = self.random.choice([r for r in RATIOS if euros * r[1] / r[0] > 8] or [(1, 8)])
+        stock.price *= old / new
+        return {"new": str(new), "old": str(old)}
+
+    def _leave(self, stock):
+        pick = self.random
+        if not stock.may_leave:
+            return None
+        self.stocks.remove(stock)
+        terms = {"kind": pick.choice([*LEAVING, "merger", "merger"])}
+        if terms["kind"] == "merger":
+            terms["other"] = pick.choice(self.stocks).symbol
+            terms |= pick.choice([{"amount": "12"}, {"new": "1", "old": "3"}])
+        if not self.still and pick.random() < 0.5:
+            terms |= self._money(stock, price=stock.price * pick.choice([0, 0.5, 1.2]))
+        return terms
+
+    def _rename(self, stock):
+        stock.symbol = self._new_symbol()
+        return {"other": stock.symbol}
+
+    def rulebook(self):
+        pick = self.random
+        formula = pick.choice(["standard", "divisor"])
+        scale = pick.choice([1, 10**6, 10**15]) if formula == "divisor" else None
+        lines = [
+            'name = "Made up"',
+            f'currency = "{pick.choice([c for c in self.currencies if c != "GBp"])}"',
+            f'calendar = "{self.calendar_name}"',
+            f'formula = "{formula}"',
+            f"base.date = {self.base}",
+            "base.level = 1000",
+            f"base.divisor = {scale}" if scale else "",
+            'variants = { PR.return = "price", NTR.return = "net", GTR.return = "gross" }',
+            "withholding = { US = 0.30, CH = 0.35, default = 0.125 }",
+            f'actions.spin_off = "{pick.choice(["add", "add", "deduct"])}"',
+            *self._rounding(),
+            *self._composition(formula),
+            *self._schedule(),
+        ]
+        return "\n".join(lines)
+
+    def _rounding(self):
+        if self.still:
+            return
+        yield f"rounding.level = {self.random.choice([10, 10, 16])}"
+        for what, places in [("shares", 4), ("divisor", 6), ("fx", 6), ("price", 2)]:
+            if self.random.random() < 0.5:
+                yield f"rounding.{what} = {self.random.choice([places, places + 2])}"
+
+    def _composition(self, formula):
+        source = self.random.choice(["members", "members", "list", "rank"])
+        schemes = {"members": ["fixed"], "list": [], "rank": ["tiers"]}[source]
+        scheme = self.random.choice(["equal", *schemes, *["price"] * (formula == "divisor")])
+        yield f'weighting.scheme = "{scheme}"'
+        yield {
+            "members": f"selection.members = {self.symbols}",
+            "list": 'selection.list = "L"',
+            "rank": 'selection = { rank_by = "close", top = 4 }',
+        }[source]
+        if scheme == "tiers":
+            yield "weighting.tiers = [{ count = 1, weight = 0.43 }, { count = 3, weight = 0.19 }]"
+        if scheme == "fixed":
+            percents = [100 - 7 * (len(self.symbols) - 1), *[7] * (len(self.symbols) - 1)]
+            for symbol, percent in zip(self.symbols, percents, strict=True):
+                yield f"weighting.weights.{symbol} = {decimal(percent / 100, 2)}"
+
+    def _schedule(self):
+        pick = self.random
+        if pick.random() < 0.2:
+            return
+        days = ["first session", "last session", "first wednesday", "third friday", "last thursday"]
+        yield f"schedule.months = {list(range(1, 13))}"
+        yield f'schedule.day = "{pick.choice(days)}"'
+        unit = pick.choice(["sessions", "weekdays"])
+        yield f'schedule.selection = "{pick.choice([2, 5, 8])} {unit} before"'
+        yield f'schedule.fixing = "{pick.choice(["rebalance", "selection", "selection"])}"'
