@@ -7,6 +7,7 @@ from typing import Self
 
 from indexledger.adapters.calendars import fetch_calendar
 from indexledger.adapters.store.journal import SqlJournal
+from indexledger.api.checking import Checking
 from indexledger.api.comparing import Comparing
 from indexledger.api.correcting import Correcting
 from indexledger.api.governing import Governing
@@ -22,6 +23,7 @@ DEFAULT_LOCATION = "indexledger.db"
 
 
 class Ledger(
+    Checking,
     Comparing,
     Correcting,
     Governing,

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from indexledger.cli import (
+    checking,
     comparing,
     correcting,
     demo,
@@ -28,6 +29,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for area in (
     demo,
     importing,
+    checking,
     publishing,
     queries,
     comparing,

@@ -1,0 +1,78 @@
+"""Whose closes matter to a family, and when."""
+
+from collections import defaultdict
+from datetime import date
+
+from indexledger.domain.calendar import DAY
+from indexledger.domain.events import RebalanceDecided
+from indexledger.domain.facts import CASH_PREFIX, INDEX_PREFIX, MemberList
+from indexledger.domain.family import Family
+from indexledger.projections.calculation import LONGEST_NOTICE
+from indexledger.projections.market import Market
+from indexledger.projections.register import rebalance_before, rebalances
+from indexledger.projections.timetable import members_of, removed
+
+Span = tuple[date, date]
+
+
+class Members:
+    """A security counts from the day its shares are fixed until it is out of the index."""
+
+    def __init__(self, market: Market, family: Family, first: date, last: date) -> None:
+        self._market, self._family = market, family
+        self.spans: dict[str, list[Span]] = defaultdict(list)
+        if not family.rules.futures:
+            self._follow_rebalances(first, last)
+            self._add_spin_offs(last)
+            self._cut_at_departures(last)
+
+    def counts(self, security: str, first: date, last: date) -> bool:
+        return any(a <= last and first <= b for a, b in self.spans.get(security, ()))
+
+    def _follow_rebalances(self, first: date, last: date) -> None:
+        market, family = self._market, self._family
+        end = family.last_day or date.max
+        before = rebalance_before(market.history, family.id, first)
+        coming = rebalances(market.history, family.id, first, last + LONGEST_NOTICE)
+        plan = [*filter(None, [before]), *coming.values()]
+        if not plan and not market.history.read(RebalanceDecided, [family.id]):
+            self._add(self._candidates(), family.start, end)
+        calendar = market.calendar(family.rules_on(last).calendar)
+        ends = [calendar.undisrupted(rebalance.day) for rebalance in plan[1:]]
+        for rebalance, until in zip(plan, [*ends, end], strict=False):
+            self._add(members_of(market, rebalance), rebalance.fixing_day, min(until, end))
+
+    def _candidates(self) -> list[str]:
+        """Before a first selection: those that the rulebook names, or else everyone."""
+        market, family, rules = self._market, self._family, self._family.editions[0].rules
+        names = [family.spelled_out(symbol, family.start) for symbol in rules.named_symbols]
+        for name in rules.member_lists:
+            names += [
+                (s, row.date) for row in market.facts.of(MemberList, name) for s in row.symbols
+            ]
+        return [market.securities.meant_by(*name) for name in names] or market.securities.everyone()
+
+    def _add(self, securities: list[str], first: date, last: date) -> None:
+        for security in securities:
+            if not security.startswith((CASH_PREFIX, INDEX_PREFIX)):
+                self.spans[security].append((first, last))
+
+    def _add_spin_offs(self, last: date) -> None:
+        since = min((spans[0][0] for spans in self.spans.values()), default=last)
+        for parent, actions in self._market.actions(list(self.spans), since, last).items():
+            for action in actions:
+                if action.kind != "spin_off":
+                    continue
+                ends = [b for a, b in self.spans[parent] if a < action.date <= b]
+                if ends and self._family.rules_on(action.date).actions.spin_off == "add":
+                    child = self._market.securities.holder(action.other or "", action.date)
+                    self._add([child], action.date, min(ends))
+
+    def _cut_at_departures(self, last: date) -> None:
+        market = self._market
+        for gone in (market.departed(self.spans, last), removed(market, self._family, last)):
+            for security in gone.keys() & self.spans.keys():
+                end = gone[security].date - DAY
+                self.spans[security] = [
+                    (a, min(b, end)) for a, b in self.spans[security] if a <= end
+                ]
