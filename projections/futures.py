@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from fractions import Fraction
 from functools import partial
+from operator import attrgetter
 
 from indexledger.domain.calendar import DAY
 from indexledger.domain.errors import Fault, Stop
 from indexledger.domain.facts import Acceptance, Settlement
-from indexledger.domain.numbers import plain, rounded, trimmed
+from indexledger.domain.numbers import PRICE_PLACES, plain, rounded
 from indexledger.domain.position import Chain, Holding, Position, Stake
 from indexledger.domain.roll import RollSchedule, contract_name, root_of
 from indexledger.domain.rulebook import Rulebook
@@ -20,17 +21,19 @@ from indexledger.projections.doubts import FAR_OFF
 from indexledger.projections.market import Market
 from indexledger.projections.run import Doubt, Run, Wanted
 
+_DATE = attrgetter("date")
+
 
 class Settlements:
     """Each contract's price on a day: its settlement, or else its latest one."""
 
-    def __init__(self, market: Market, places: int) -> None:
+    def __init__(self, market: Market, places: int = PRICE_PLACES) -> None:
         self._market, self._places = market, places
         self._by_root: dict[str, dict[str, list[Settlement]]] = {}
 
     def latest(self, contract: str, day: date) -> Settlement | None:
         rows = self._contracts(root_of(contract)).get(contract, [])
-        at = bisect_right(rows, day, key=lambda row: row.date)
+        at = bisect_right(rows, day, key=_DATE)
         return rows[at - 1] if at else None
 
     def close_day(self, contract: str, day: date) -> date | None:
@@ -41,7 +44,9 @@ class Settlements:
         return self.latest(contract, day) is not None
 
     def any_on(self, root: str, day: date) -> bool:
-        return any(self.close_day(contract, day) == day for contract in self._contracts(root))
+        rows = self._market.facts.of(Settlement, root)
+        at = bisect_right(rows, day, key=_DATE)
+        return at > 0 and rows[at - 1].date == day
 
     def price(self, contract: str, day: date) -> Fraction:
         found = self.latest(contract, day)
@@ -52,6 +57,11 @@ class Settlements:
         if not (price := rounded(found.settle, self._places)):
             raise Stop(day, Fault(f"{found} rounds to zero", "Raise `rounding.price`"))
         return Fraction(price)
+
+    def acceptance(self, contract: str, day: date) -> Acceptance | None:
+        """What vouches for the day's settlement, if there is one."""
+        found = self.latest(contract, day)
+        return Acceptance(day, contract, found.settle) if found and found.date == day else None
 
     def _contracts(self, root: str) -> dict[str, list[Settlement]]:
         if root not in self._by_root:
@@ -134,19 +144,20 @@ def _doubts(
 ) -> Iterator[Doubt]:
     """An expiring contract may fall silent. A day on which all of a root's contracts do may not."""
     root = root_of(contracts[0])
-    is_excused = day in market.calendar(rules.calendar).disrupted or market.is_disrupted(root, day)
-    if not (prices.any_on(root, day) or is_excused):
+    disrupted = market.calendar(rules.calendar).disrupted
+    if not (prices.any_on(root, day) or day in disrupted or market.is_disrupted(root, day)):
         remedy = (
             "Import the day's settlements, or record why there are none with "
             "`indexledger disruption` or `indexledger closure`"
         )
         yield Doubt(day, Fault(f"no {root} contract has a settlement on {day}", remedy))
     for contract in contracts:
-        if not prices.has_settled(contract, day - DAY):
+        if prices.close_day(contract, day) != day or not prices.has_settled(contract, day - DAY):
             continue
         now, before = prices.price(contract, day), prices.price(contract, day - DAY)
-        seen = Acceptance(day, contract, trimmed(now))
-        if max(now / before, before / now) >= FAR_OFF and seen not in market.facts.of(Acceptance):
+        if Fraction(1, FAR_OFF) < now / before < FAR_OFF:
+            continue
+        if (seen := prices.acceptance(contract, day)) not in market.facts.of(Acceptance):
             cause = (
                 f"{contract} settled at {plain(now)} on {day}, about 100 times or more off the "
                 f"{plain(before)} before it. The unit may be wrong"

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from fractions import Fraction
 
-from indexledger.domain.errors import refusal
 from indexledger.domain.numbers import half_up
 from indexledger.domain.position import Holding, Position, Shares
 from indexledger.domain.rulebook import Rulebook
@@ -40,14 +39,6 @@ def scaled_to(
 
 def under_new_rules(market: Market, old: Rulebook, new: Rulebook, position: Position) -> Position:
     """The position restated for an amendment. A new variant starts as a copy of the first one."""
-    if bool(old.futures) != bool(new.futures) or any(
-        (code in old.underlying_variants) != (code in new.underlying_variants)
-        for code in old.variants.keys() & new.variants.keys()
-    ):
-        raise refusal(
-            "an amendment cannot turn a variant into or out of a future or an adjusted return",
-            "Define a new index or variant for it",
-        )
     held = only(position, old.underlying_variants)
     if new.futures:
         first = next(iter(held.holdings.values()))

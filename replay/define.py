@@ -59,8 +59,20 @@ def amend(
     if effective <= earliest:
         cause = f"{family.id} has its level for {earliest} under the old rules"
         raise refusal(cause, "Make the amendment effective after that day")
+    if any(_changes_kind(edition.rules, file.rules) for edition in family.editions):
+        raise refusal(
+            "an amendment cannot turn a variant into or out of a future or an adjusted return",
+            "Define a new index or variant for it",
+        )
     _adopt(draft, calendars, Register(draft.before), family.id, file, effective, False)
     draft.summary = f"Amended {family.id} from {effective}"
+
+
+def _changes_kind(old: Rulebook, new: Rulebook) -> bool:
+    return bool(old.futures) != bool(new.futures) or any(
+        (code in old.underlying_variants) != (code in new.underlying_variants)
+        for code in old.variants.keys() & new.variants.keys()
+    )
 
 
 def _adopt(

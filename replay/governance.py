@@ -14,6 +14,7 @@ from indexledger.domain.facts import INDEX_PREFIX, Acceptance, Detail, Fact
 from indexledger.domain.family import Family
 from indexledger.domain.numbers import LARGEST_PRICE, PRICE_PLACES, rounded, to_units
 from indexledger.domain.prices import NO_VOLUME
+from indexledger.projections.futures import Settlements
 from indexledger.projections.market import Market
 from indexledger.projections.prices import price_of
 from indexledger.projections.register import last_position
@@ -93,6 +94,8 @@ def symbol_on(market: Market, name: str, day: date) -> str:
 
 
 def acceptance_of(market: Market, name: str, day: date) -> Acceptance:
+    if settled := Settlements(market).acceptance(name, day):
+        return settled
     security = market.securities.meant_by(symbol := symbol_on(market, name, day), day)
     if not (units := int(market.closes([security], day, day)[0, 0])):
         raise refusal(f"{symbol} has no close on {day} to accept", "Check the symbol and the date")

@@ -65,9 +65,9 @@ def _variants(market: Market, names: Sequence[str]) -> list[str]:
     register = market.register
     if not register.ids:
         raise refusal("no index is defined", "Run `indexledger define` first")
-    each = (
-        [n] if n in register.owners else register.family(n).variants for n in names or register.ids
-    )
+    if not names:
+        return list(register.owners)
+    each = ([name] if name in register.owners else register.family(name).variants for name in names)
     return list(dict.fromkeys(chain.from_iterable(each)))
 
 

@@ -16,6 +16,7 @@ from indexledger.domain.events import (
     PositionReached,
     RebalanceDecided,
 )
+from indexledger.domain.facts import Settlement
 from indexledger.domain.family import Family
 from indexledger.domain.position import Position, Rebalance
 from indexledger.domain.prices import quarter_end
@@ -171,7 +172,7 @@ def _through_complete_day(
     while days and (missing := awaited(market, family, run, days[-1], calendars)):
         waits = (days.pop(), missing)
     # A fault past the end of the members' own closes is not this family's concern yet.
-    if stop and (not waits or _trades_on_after(market, run, stop.day)):
+    if stop and (not waits or _trades_on_after(market, family, run, stop.day)):
         raise stop
     if not waits:
         return horizon, run, decided
@@ -183,8 +184,10 @@ def _through_complete_day(
     return (days[-1], *_run(market, family, start, days[-1])) if days else (horizon, Run(), [])
 
 
-def _trades_on_after(market: Market, run: Run, day: date) -> bool:
+def _trades_on_after(market: Market, family: Family, run: Run, day: date) -> bool:
     """Whether every member has a close on or after the day."""
+    if futures := family.rules_on(day).futures:
+        return bool(market.facts.of(Settlement, futures.root, day))
     holdings = run.end.holdings.values() if run.end else ()
     symbols = {symbol for holding in holdings for symbol in holding.shares.symbols}
     members = (market.securities.meant_by(symbol, day - DAY) for symbol in symbols)

@@ -13,8 +13,10 @@ from indexledger.replay.ports import Calendars
 
 def awaited(market: Market, family: Family, run: Run, day: date, calendars: Calendars) -> list[str]:
     """The members that could trade on the day, and have no close."""
-    code = family.rules_on(day).calendar
-    if day in market.calendar(code).disrupted:
+    code, futures = family.rules_on(day).calendar, family.rules_on(day).futures
+    if day in market.calendar(code).disrupted or (
+        futures and market.is_disrupted(futures.root, day)
+    ):
         return []
     return [
         security

@@ -14,7 +14,7 @@ from indexledger.api.correcting import CorrectionReceipt, Replaying
 from indexledger.api.results import Receipt, receipt
 from indexledger.api.rulebooks import load_rulebook
 from indexledger.domain.errors import refusal
-from indexledger.domain.facts import Disruption, Override
+from indexledger.domain.facts import Disruption, Override, Settlement
 from indexledger.domain.family import Family
 from indexledger.projections.market import Market
 from indexledger.replay.correct import Correction
@@ -205,7 +205,8 @@ class Governing(Replaying):
             draft, known = correction.draft, fact
             market = Market(draft)
             if fact.scope == "security":
-                known = fact._replace(name=symbol_on(market, fact.name, fact.date))
+                if not market.facts.of(Settlement, fact.name):  # a future goes by its root
+                    known = fact._replace(name=symbol_on(market, fact.name, fact.date))
             elif not is_exchange(market, fact.name):
                 self._office.calendars(fact.name, fact.date, fact.until)  # refuses an unknown MIC
             correction.correct([given_facts([known], withdraw)])

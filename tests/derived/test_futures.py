@@ -1,0 +1,232 @@
+"""Rolling futures. The settlements are made up, but for those read from ../shared/data."""
+
+import csv
+from datetime import date
+from fractions import Fraction
+
+import pytest
+
+from indexledger import Refusal
+
+# First Notice Day is 28 May. June gains 10% on the 21st, the 24th and the 27th, and doubles on
+# the 28th. September gains 10% on the 25th, the 27th and the 28th.
+DAYS = [f"2021-05-{day}" for day in (20, 21, 24, 25, 26, 27, 28)]
+JUNE = [100, 110, 121, 121, 121, 133.1, 266.2]
+SEPTEMBER = [200, 200, 200, 220, 220, 242, 266.2]
+# June's weight into each day is 1, 0.8, 0.6, 0.4, 0.2 and 0, so the level grows by
+# 10%, 8%, 4%, 0, 10% and 10%.
+LEVELS = ["100.0000", "110.0000", "118.8000", "123.5520", "123.5520", "135.9072", "149.4979"]
+HEADER = "date,root,contract_month,settle\n"
+APPROVED = {"reason": "Made up", "approved_by": "Index Committee"}
+ABOVE = """
+name = "Half in the future"
+currency = "USD"
+calendar = "XNYS"
+formula = "standard"
+base = { date = 2021-05-20, level = 100 }
+variants = { ABOVE = { return = "gross" } }
+selection = { members = ["ZN-ER", "cash:USD"] }
+weighting = { scheme = "equal" }
+"""
+
+
+@pytest.fixture
+def start(ledger, write):
+    def start(june=JUNE, september=SEPTEMBER, **settings):
+        rows = (
+            f"{day},ZN,{month},{price}\n"
+            for month, prices in (("2021-06", june), ("2021-09", september))
+            for day, price in zip(DAYS, prices, strict=True)
+            if price
+        )
+        ledger.import_files(write("futures.csv", HEADER + "".join(rows)))
+        ledger.define("ten-year-note-futures", settings={"base.date": DAYS[0], **settings})
+
+    return start
+
+
+def but(prices, at, price):
+    return [*prices[:at], price, *prices[at + 1 :]]
+
+
+def test_each_return_counts_at_its_weight_after_the_previous_close(ledger, start, levels):
+    start()
+    ledger.publish()
+    assert levels("ZN-ER") == LEVELS
+
+
+def test_publishing_day_by_day_carries_the_unrounded_level(ledger, start, levels):
+    start(**{"rounding.level": 0})
+    for day in DAYS:
+        ledger.publish(through=day)
+    # From the rounded 124, 10% and 10% would give 150.
+    assert levels("ZN-ER") == ["100", "110", "119", "124", "124", "136", "149"]
+
+
+def test_a_tie_rounds_up_though_the_days_before_it_had_no_exact_decimals(ledger, start, levels):
+    start(
+        [300, 100, 300.015, *[300] * 4],
+        **{"rounding.level": 2, "futures.roll_offset": 1, "futures.roll_length": 1},
+    )
+    ledger.publish(through=DAYS[1])
+    ledger.publish(through=DAYS[2])
+    assert levels("ZN-ER") == ["100.00", "33.33", "100.01"]
+
+
+def test_a_contract_that_stops_early_is_carried_and_flagged(ledger, start, levels):
+    start([*JUNE[:4], None, None, None])
+    assert "carried prices for ZN 2021-06" in " ".join(ledger.publish().warnings)
+    assert levels("ZN-ER")[5] == "133.4362"  # 123.552 × (1 + 0.8 × 10%)
+    held = ledger.composition("ZN-ER", DAYS[5])
+    assert [(row.symbol, row.carried) for row in held] == [
+        ("ZN 2021-06", True),
+        ("ZN 2021-09", False),
+    ]
+
+
+def test_a_step_into_a_contract_with_no_price_stops_by_name(ledger, start):
+    start(september=[None] * 3 + SEPTEMBER[3:], **{"futures.unpriced": "stop"})
+    with pytest.raises(Refusal, match="ZN 2021-09 has no settlement on or before 2021-05-21"):
+        ledger.publish()
+
+
+def test_a_day_with_no_settlement_stops_until_its_cause_is_recorded(ledger, start, levels):
+    start(but(JUNE, 2, None), but(SEPTEMBER, 2, None))
+    with pytest.raises(Refusal, match="no ZN contract has a settlement on 2021-05-24"):
+        ledger.publish()
+    ledger.disruption("ZN", effective=DAYS[2], **APPROVED)
+    ledger.publish()
+    assert levels("ZN-ER")[2:4] == ["110.0000", "121.0000"]
+
+
+def test_a_closure_in_the_roll_leaves_the_steps_before_it(ledger, start, levels):
+    start(but(JUNE, 2, None), but(SEPTEMBER, 2, None))
+    ledger.publish(through=DAYS[1])
+    ledger.closure("XNYS", effective=DAYS[2], **APPROVED)
+    ledger.publish()
+    # Both gain 10% into the 25th. Its close takes two steps, so June weighs 0.4 and then 0.2.
+    assert levels("ZN-ER") == [
+        "100.0000",
+        "110.0000",
+        "121.0000",
+        "121.0000",
+        "133.1000",
+        "146.4100",
+    ]
+
+
+def test_a_settlement_100_times_off_stops_until_it_is_accepted(ledger, start, levels):
+    start(september=but(SEPTEMBER, 6, 24200))
+    with pytest.raises(Refusal, match="ZN 2021-09 settled at 24200 on 2021-05-28"):
+        ledger.publish()
+    ledger.accept("ZN 2021-09", DAYS[6], reason="Made up")
+    ledger.publish()
+    assert levels("ZN-ER")[6] == "13590.7200"
+
+
+def test_publication_ends_with_the_settlements_whatever_else_goes_on(ledger, start, levels, closes):
+    start()
+    ledger.import_files(closes(["2022-12-30"], A=[1]))
+    assert "waits for closes on 2021-06-01" in " ".join(ledger.publish().warnings)
+    assert levels("ZN-ER") == LEVELS
+
+
+def test_a_corrected_settlement_restates_the_future_and_the_index_above(
+    ledger, start, levels, write
+):
+    start(but(JUNE, 2, 132))
+    ledger.define(write("above.toml", ABOVE))
+    ledger.publish()
+    assert (levels("ZN-ER")[2], levels("ABOVE")[2]) == ("127.6000", "113.80")  # 110 × 1.16
+    fix = write("fix.csv", HEADER + "2021-05-24,ZN,2021-06,121\n")
+    cases = ledger.correct(fix, reason="Made up").cases
+    assert [(case.indices, case.decision) for case in cases] == [
+        (("ZN-ER",), "restate"),
+        (("ABOVE",), "restate"),
+    ]
+    assert levels("ZN-ER") == LEVELS
+    assert levels("ABOVE") == ["100.00", "105.00", "109.40", "111.78", "111.78", "117.95", "124.75"]
+    assert levels("ABOVE", view="first")[2] == "113.80"
+
+
+@pytest.mark.parametrize(
+    ("decision", "next_level"),
+    [
+        ("catch-up", "123.5520"),
+        # Held: 127.6 × (0.6 × 121/132 + 0.4) = 121.22 at the right prices. Then 4% up.
+        ("rebase", "126.0688"),
+        # The contracts bought at the wrong price: 127.6 × (0.6 × 121/132 + 0.4 × 1.1).
+        ("no-action", "126.3240"),
+    ],
+)
+def test_each_decision_goes_on_as_it_would_with_shares(
+    ledger, start, levels, write, decision, next_level
+):
+    start(but(JUNE, 2, 132))
+    ledger.publish(through=DAYS[2])
+    fix = write("fix.csv", HEADER + "2021-05-24,ZN,2021-06,121\n")
+    ledger.correct(fix, decision=decision, **APPROVED)
+    ledger.publish(through=DAYS[3])
+    assert levels("ZN-ER")[2:] == ["127.6000", next_level]
+    assert levels("ZN-ER", view="recalculated") == LEVELS[:4]
+
+
+def test_an_amended_roll_starts_from_the_contracts_held(ledger, start, levels):
+    start()
+    ledger.publish(through=DAYS[1])
+    one_day = {"base.date": DAYS[0], "futures.roll_offset": 4, "futures.roll_length": 1}
+    ledger.amend("ZN-ER", "ten-year-note-futures", effective=DAYS[2], settings=one_day, **APPROVED)
+    ledger.publish(through=DAYS[3])
+    assert levels("ZN-ER")[2:] == ["118.8000", "130.6800"]
+
+
+def test_a_future_cannot_be_amended_into_a_basket(ledger, start, write):
+    start()
+    basket = write("basket.toml", ABOVE.replace('"ZN-ER", ', "").replace("ABOVE", "ZN-ER"))
+    with pytest.raises(Refusal, match="cannot turn"):
+        ledger.amend("ZN-ER", basket, effective=DAYS[2], **APPROVED)
+
+
+def rolled_by_hand(rows, root, days):
+    """Plain fractions, with each roll's days counted back from the list of sessions."""
+    prices, level, weights, found = {}, Fraction(100), {}, []
+    for day in days:
+        before = dict(prices)
+        for row in rows.get((day, root), ()):
+            prices[row["contract_month"]] = Fraction(row["settle"])
+        level *= sum(w * prices[c] / before[c] for c, w in weights.items()) or 1
+        year, month = int(day[:4]), int(day[5:7])
+        quarterly = [f"{y}-{m:02}" for y in (year, year + 1) for m in (3, 6, 9, 12)]
+        active, following = [c for c in quarterly if c > day[:7]][:2]
+        left = sum(d[:7] == day[:7] and d > day for d in days) if month % 3 == 2 else 99
+        part = Fraction(min(max(left - 1, 0), 5), 5)
+        weights = {c: w for c, w in ((active, part), (following, 1 - part)) if w}
+        found.append(level)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "root", "first"),
+    [("ten-year-note-futures", "ZN", "2019-09-03"), ("ultra-bond-futures", "UB", "2021-03-02")],
+)
+def test_real_settlements_agree_with_plain_fractions(ledger, data, rulebook, root, first):
+    rows = {}
+    with (path := data / "risk-parity" / "futures.csv").open() as file:
+        for row in csv.DictReader(file):
+            rows.setdefault((row["date"], row["root"]), []).append(row)
+    days = sorted({day for day, _ in rows if day >= first})
+    ledger.import_files(path)
+    ledger.define(rulebook, settings={"base.date": first, "rounding.level": 12})
+    ledger.publish()
+    ours = ledger.levels(f"{root}-ER")
+    assert [str(row.date) for row in ours] == days
+    for row, exact in zip(ours, rolled_by_hand(rows, root, days), strict=True):
+        assert abs(Fraction(row.level) - exact) <= Fraction(1, 2 * 10**12), row.date
+
+
+def test_the_ultra_bond_waits_for_its_next_contract_on_real_settlements(ledger, data):
+    ledger.import_files(data / "risk-parity" / "futures.csv")
+    ledger.define("ultra-bond-futures")
+    ledger.publish()
+    held = [ledger.composition("UB-ER", date(2021, 3, day))[0].symbol for day in (1, 2, 3)]
+    assert held == ["UB 2021-03", "UB 2021-03", "UB 2021-06"]
