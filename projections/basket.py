@@ -32,8 +32,8 @@ class _Sum:
 
     def update(self, shares: Mapping[int, int]) -> None:
         self.shares.update(shares)
-        columns = list(shares)
-        self._floats[columns] = [float(units) for units in shares.values()]
+        columns = np.fromiter(shares, np.intp, len(shares))
+        self._floats[columns] = list(map(float, shares.values()))
         self._residues[columns] = np.array([u % WORD for u in shares.values()], dtype=np.uint64)
 
     def over(self, rows: slice) -> list[int]:
@@ -56,8 +56,9 @@ class Basket:
     def __init__(self, panel: Panel, shares: dict[int, int]) -> None:
         self.shares = shares
         self._panel = panel
-        self._fx_places = panel.rules.rounding.fx + MINOR_PLACES
-        self.places = panel.rules.rounding.shares + PRICE_PLACES + self._fx_places
+        fx_places = panel.rules.rounding.fx + MINOR_PLACES
+        self.fx_scale: int = 10**fx_places
+        self.places = panel.rules.rounding.shares + PRICE_PLACES + fx_places
         self._sums: dict[str, _Sum] | None = None
         self._epoch = 0
 
@@ -65,7 +66,7 @@ class Basket:
         """Set the shares of members that stay."""
         self.shares.update(changes)
         if self._sums is not None and self._epoch == self._panel.epoch(row):
-            for currency, shares in self._by_currency(changes, row).items():
+            for currency, shares in self._panel.by_currency(changes, row).items():
                 self._sums[currency].update(shares)
         else:
             self._sums = None
@@ -74,7 +75,7 @@ class Basket:
         """M for each row of a stretch in which no member changes its currency."""
         if self._sums is None or self._epoch != self._panel.epoch(first):
             self._sums, self._epoch = {}, self._panel.epoch(first)
-            for currency, shares in self._by_currency(self.shares, first).items():
+            for currency, shares in self._panel.by_currency(self.shares, first).items():
                 self._sums[currency] = _Sum(self._panel)
                 self._sums[currency].update(shares)
         totals = [0] * (stop - first)
@@ -88,16 +89,8 @@ class Basket:
         return self.values(row, row + 1)[0]
 
     def rate_units(self, currency: str, first: int, stop: int) -> list[int]:
-        scale = 10**self._fx_places
+        scale = self.fx_scale
         if currency == self._panel.rules.currency:
             return [scale] * (stop - first)
         rates = (self._panel.rate(row, currency) for row in range(first, stop))
         return [rate.numerator * scale // rate.denominator for rate in rates]
-
-    def _by_currency(self, shares: Mapping[int, int], row: int) -> dict[str, Mapping[int, int]]:
-        if only := self._panel.only_currency:
-            return {only: shares}
-        groups: dict[str, dict[int, int]] = {}
-        for column, units in shares.items():
-            groups.setdefault(self._panel.currency(row, column), {})[column] = units
-        return dict(groups)

@@ -56,15 +56,11 @@ class Book:
         panel = self.panel
         value = level * Fraction(self.rules.base.divisor) / sum(parts.values())
         prices = panel.units[row].tolist()
-        per_part: dict[str, tuple[int, int]] = {}
         shares = {}
-        for column, part in parts.items():
-            currency = panel.currency(row, column)
-            if currency not in per_part:
-                exact = value * self.share_scale * PRICE_SCALE / panel.rate(row, currency)
-                per_part[currency] = exact.as_integer_ratio()
-            over, under = per_part[currency]
-            shares[column] = half_up(part * over, under * prices[column])
+        for currency, some in panel.by_currency(parts, row).items():
+            per_part = value * self.share_scale * PRICE_SCALE / panel.rate(row, currency)
+            over, under = per_part.as_integer_ratio()
+            shares.update({c: half_up(part * over, under * prices[c]) for c, part in some.items()})
         return shares
 
     def scale_to(self, row: int, level: Fraction) -> None:

@@ -1,9 +1,10 @@
-"""Days with nothing but ordinary cash payments, which are most days with any action.
+"""Plain payments: a modest dividend in the security's own currency, and its only action that day.
 
-This is `Opening`'s arithmetic for that one case, in whole numbers rather than fractions.
+Nearly every action is one. This is `Opening`'s arithmetic for that case, in whole numbers.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
 
 import numpy as np
 
@@ -12,72 +13,95 @@ from indexledger.domain.facts import Action
 from indexledger.domain.numbers import PRICE_SCALE, half_up
 from indexledger.domain.rulebook import TAX_PLACES
 from indexledger.projections.book import Book
-from indexledger.projections.panel import Panel
+from indexledger.projections.panel import RELATING_KINDS, Panel
 
-TAX_SCALE = 10**TAX_PLACES
+TAX_SCALE: int = 10**TAX_PLACES
 
-
-class Payments(NamedTuple):
-    """One day's, with amounts in price units."""
-
-    actions: list[tuple[int, Action]]
-    amounts: list[int]
+Actions = list[tuple[int, Action]]  # each with its column
+Payments = list[tuple[tuple[int, Action], int]]  # and with its amount in price units
 
 
-def plain_days(panel: Panel) -> dict[int, Payments]:
-    """The rows on which every action is a modest payment in the security's own currency."""
-    found = {}
-    units: dict[object, int] = {}
-    for row, actions in panel.actions.items():
-        amounts = []
-        for column, action in actions:
-            if action.kind not in CASH_KINDS or (
-                action.currency and action.currency != panel.currency(row - 1, column)
-            ):
-                break
-            if (amount := units.get(action.amount)) is None:
-                over, under = (action.amount or 0).as_integer_ratio()
-                whole, rest = divmod(over * PRICE_SCALE, under)
-                amount = units[action.amount] = 0 if rest or whole >= 2**50 else whole
-            amounts.append(amount)
-        else:
-            found[row] = Payments(actions, amounts)
-    rows = np.array([row for row, day in found.items() for _ in day.amounts], dtype=np.int64)
-    columns = np.array([c for day in found.values() for c, _ in day.actions], dtype=np.int64)
-    paid = np.array([amount for day in found.values() for amount in day.amounts], dtype=np.int64)
-    # A security's payments on one day are summed, as together they must stay below its price.
-    _, cell = np.unique(rows * len(panel.securities) + columns, return_inverse=True)
-    total = np.bincount(cell, weights=paid)[cell]
-    for row in rows[(paid == 0) | (2 * total >= panel.units[rows - 1, columns])].tolist():
-        found.pop(row, None)
-    return found
+def sort_out(
+    panel: Panel, actions: Mapping[int, Actions]
+) -> tuple[dict[int, Payments], dict[int, Actions]]:
+    """Each row's plain payments, and its other actions."""
+    pairs = [pair for day in actions.values() for pair in day]
+    counts = [len(day) for day in actions.values()]
+    rows = np.repeat(np.array(list(actions), dtype=np.int64), counts)
+    columns = np.array([column for column, _ in pairs], dtype=np.int64)
+    cash = [action.amount if action.kind in CASH_KINDS else None for _, action in pairs]
+    units = {amount: _units(amount) for amount in set(cash)}
+    amounts = [units[amount] for amount in cash]
+    paid = np.array(amounts, dtype=np.int64)
+    cells = rows * len(panel.securities) + columns
+    ordered = np.sort(cells)
+    shared = ordered[1:][ordered[1:] == ordered[:-1]].tolist()
+    for at in [at for at, (_, action) in enumerate(pairs) if action.currency or action.other]:
+        (column, action), row = pairs[at], rows.item(at)
+        if action.other and action.kind in RELATING_KINDS:
+            shared.append(row * len(panel.securities) + panel.other_of(action))
+        elif action.currency and action.currency != panel.currency(row - 1, column):
+            paid[at] = 0
+    is_plain = (paid > 0) & (2 * paid < panel.units[rows - 1, columns]) & ~np.isin(cells, shared)
+    priced, payments, start = list(zip(pairs, amounts, strict=True)), {}, 0
+    for row, count in zip(actions, counts, strict=True):
+        payments[row] = priced[start : (start := start + count)]
+    others: dict[int, Actions] = {}
+    for at in np.flatnonzero(~is_plain).tolist():
+        others.setdefault(row := rows.item(at), []).append(pairs[at])
+        payments[row].remove(priced[at])
+    return {row: day for row, day in payments.items() if day}, others
+
+
+def _units(amount: Decimal | None) -> int:
+    """Zero for an amount that is no whole number of price units, or absurdly large."""
+    over, under = (amount or 0).as_integer_ratio()
+    whole, rest = divmod(over * PRICE_SCALE, under)
+    return 0 if rest or whole >= 2**60 else whole
 
 
 def pay(book: Book, row: int, payments: Payments, value: int) -> None:
-    """Reinvest the payments. `value` is M at the previous close."""
-    shares, panel = book.basket.shares, book.panel
-    net: dict[int, int] = {}
-    for (column, action), amount in zip(payments.actions, payments.amounts, strict=True):
-        if column not in shares or (book.returns == "price" and action.kind == "dividend"):
-            continue
-        kept = TAX_SCALE
-        if book.returns == "net":
-            kept -= int(book.withholding(row, column, action) * TAX_SCALE)
-        net[column] = net.get(column, 0) + amount * kept
-    if not net:
-        return
-    if book.has_divisor:
-        paid = 0
-        rates: dict[str, int] = {}
-        for column, amount in net.items():
-            currency = panel.only_currency or panel.currency(row - 1, column)
-            if currency not in rates:
-                rates[currency] = book.basket.rate_units(currency, row - 1, row)[0]
-            paid += shares[column] * amount * rates[currency]
+    """Reinvest the payments of a day with no other action. `value` is M at the previous close."""
+    if not book.has_divisor:
+        if changes := {c: half_up(over, under) for c, over, under in grown(book, row, payments)}:
+            book.basket.update(changes, row - 1)
+    elif paid := paid_out(book, row, payments):
         book.require_value(value, row)
         book.divisor = half_up(book.divisor * (value * TAX_SCALE - paid), value * TAX_SCALE)
         book.require_value(book.divisor, row)
-    else:
-        prices = {column: panel.units.item(row - 1, column) * TAX_SCALE for column in net}
-        changes = {c: half_up(shares[c] * q, q - net[c]) for c, q in prices.items()}
-        book.basket.update(changes, row - 1)
+
+
+def paid_out(book: Book, row: int, payments: Payments) -> int:
+    """−ΔM, in the basket's units times TAX_SCALE."""
+    shares, panel, net = book.basket.shares, book.panel, _net(book, row, payments)
+    if panel.only_currency == book.rules.currency:
+        return sum([shares[column] * amount for column, amount in net]) * book.basket.fx_scale
+    rate_units = book.basket.rate_units
+    return sum(
+        shares[column] * amount * rate_units(panel.currency(row - 1, column), row - 1, row)[0]
+        for column, amount in net
+    )
+
+
+def grown(book: Book, row: int, payments: Payments) -> Iterator[tuple[int, int, int]]:
+    """Each payer's column, and x·q_before / q_after as a numerator and a denominator."""
+    for column, amount in _net(book, row, payments):
+        q = book.panel.units.item(row - 1, column) * TAX_SCALE
+        yield column, book.basket.shares[column] * q, q - amount
+
+
+def _net(book: Book, row: int, payments: Payments) -> list[tuple[int, int]]:
+    """What the variant takes of its members' payments, in price units times TAX_SCALE."""
+    shares = book.basket.shares
+    if book.returns == "net":
+        return [
+            (column, amount * int((1 - book.withholding(row, column, action)) * TAX_SCALE))
+            for (column, action), amount in payments
+            if column in shares
+        ]
+    ignored = "dividend" if book.returns == "price" else None
+    return [
+        (column, amount * TAX_SCALE)
+        for (column, action), amount in payments
+        if column in shares and action.kind != ignored
+    ]

@@ -1,6 +1,6 @@
 """Inputs that almost surely give a wrong level, and members whose price is carried."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from math import log, prod
 
@@ -11,6 +11,7 @@ from indexledger.domain.errors import Fault
 from indexledger.domain.facts import CASH_PREFIX, Acceptance
 from indexledger.domain.numbers import PRICE_PLACES, plain, trimmed
 from indexledger.domain.prices import Flags
+from indexledger.projections.dividends import Actions
 from indexledger.projections.panel import Panel
 from indexledger.projections.run import Doubt, Run
 
@@ -21,18 +22,20 @@ LARGE_SPLIT = Fraction(3, 2)
 MUCH_NEARER = 2  # times, in logarithms
 
 
-def inspect(panel: Panel, held: Flags, priced: Flags, eventful: set[int], run: Run) -> None:
+def inspect(
+    panel: Panel, held: Flags, priced: Flags, eventful: Mapping[int, Actions], run: Run
+) -> None:
     """Note doubts and carried prices in the run.
 
     `held` marks the prices that give a level, and `priced` adds those that fix shares.
-    `eventful` rows have actions that can move a price far.
+    `eventful` has the actions that can move a price far.
     """
     _note_gaps(panel, held, priced, run)
     before, now = panel.floats[:-1], panel.floats[1:]
     moved = np.zeros_like(priced)
     moved[1:] = (now > before * (FAR_OFF / 2)) | (before > now * (FAR_OFF / 2))
-    for row in eventful:
-        for column, _ in panel.actions.get(row, ()):
+    for row, actions in eventful.items():
+        for column, _ in actions:
             moved[row + int(panel.closed[row:, column].argmax()), column] = True
     moved[: panel.start + 1] = False
     accepted = {

@@ -40,7 +40,7 @@ def fold(
     timetable = Timetable(panel, family, decided, pending, from_base=start is None)
     marks = {row for row, day in enumerate(panel.days) if day in wanted.positions}
     marks.add(last := len(panel.days) - 1)
-    folds = [_VariantFold(book, timetable, marks, wanted.workings) for book in books]
+    folds = [_VariantFold(book, timetable, marks, wanted) for book in books]
     run = Run()
     for each in folds:
         level = (opening or {}).get(each.book.variant, rules.base.level)
@@ -54,8 +54,7 @@ def fold(
         )
     run.end = run.positions.get(panel.days[last], start)
     if wanted.checks:
-        eventful = timetable.actions.keys() - timetable.payments.keys()
-        doubts.inspect(panel, folds[0].held, folds[0].held | folds[0].priced, eventful, run)
+        doubts.inspect(panel, folds[0].held, folds[0].held | folds[0].priced, timetable.others, run)
     return run
 
 
@@ -110,14 +109,14 @@ def position_of(
 class _VariantFold:
     """Market values come a stretch at a time: from one change of the shares to the next."""
 
-    def __init__(
-        self, book: Book, timetable: Timetable, marks: set[int], traced: frozenset[date]
-    ) -> None:
+    def __init__(self, book: Book, timetable: Timetable, marks: set[int], wanted: Wanted) -> None:
         self.book, self._panel, self._timetable, self._marks = book, book.panel, timetable, marks
         self.levels: dict[date, Decimal] = {}
         self.holdings: dict[int, Holding] = {}
         self.members_after: dict[int, list[int]] = {}
-        self.workings = {r: Workings(day) for r, day in enumerate(book.panel.days) if day in traced}
+        days = enumerate(book.panel.days)
+        self.workings = {row: Workings(day) for row, day in days if day in wanted.workings}
+        self._checks = wanted.checks
         self.held = np.zeros_like(book.panel.closed)
         self.priced = np.zeros_like(book.panel.closed)
         self._held_since = book.panel.start + 1
@@ -129,9 +128,8 @@ class _VariantFold:
         self.workings = {row: w for row, w in self.workings.items() if row >= first - from_base}
         if base_level is not None:
             self._base(base_level)
-        payments = {row: p for row, p in timetable.payments.items() if row not in self.workings}
-        general = timetable.actions.keys() - payments.keys() | self.workings.keys()
-        general |= {row for row, _ in panel.faults}
+        payments = timetable.payments
+        general = {*timetable.others, *self.workings, *(row for row, _ in panel.faults)}
         closing = {*timetable.fixings, *timetable.rebalances, *self._marks, *self.workings}
         breaks = general | {row + 1 for row in timetable.rebalances} | panel.currency_changes
         if not book.has_divisor:
@@ -153,7 +151,7 @@ class _VariantFold:
             self.levels[panel.days[row]] = from_units(units, book.rules.rounding.level)
             if row in closing and self._close(row, book.level(value)):
                 value = book.basket.value(row)
-        self._note_members(stop)
+        self._note_members(stop, book.basket.shares)
 
     def _base(self, level: Decimal) -> None:
         book, row = self.book, self._panel.start
@@ -170,12 +168,16 @@ class _VariantFold:
                 raise fault
         if workings := self.workings.get(row):
             workings.previous = book.valuation(row - 1)
-        self._note_members(row)
-        opening = Opening(book, row, value)
-        opening.apply(self._timetable.actions.get(row, []))
-        if workings:
+        opening, members = Opening(book, row, value), book.basket.shares
+        if not workings:
+            opening.reinvest(self._timetable.payments.get(row, []))
+            opening.apply(self._timetable.others.get(row, []))
+        else:
+            opening.apply(self._timetable.actions.get(row, []))
             workings.steps = opening.steps
             workings.opening = book.valuation(row - 1, adjusted=opening.q)
+        if book.basket.shares is not members:
+            self._note_members(row, members)
 
     def _close(self, row: int, level: Fraction) -> bool:
         """Fix shares and rebalance, as far as each is due. True if the shares changed."""
@@ -189,7 +191,7 @@ class _VariantFold:
             book.pending[rebalance.day] = book.fix(row, parts, level)
             self.priced[row, list(parts)] = True
         for day in due:
-            self._note_members(row + 1)
+            self._note_members(row + 1, book.basket.shares)
             book.hold(book.pending.pop(day))
             self.priced[row, list(book.basket.shares)] = True
             if book.has_divisor or all(rebalance.day != day for rebalance, _ in fixings):
@@ -204,6 +206,7 @@ class _VariantFold:
             workings.after = book.valuation(row)
         return bool(due)
 
-    def _note_members(self, stop: int) -> None:
-        self.held[self._held_since : stop, list(self.book.basket.shares)] = True
+    def _note_members(self, stop: int, members: Iterable[int]) -> None:
+        if self._checks:
+            self.held[self._held_since : stop, list(members)] = True
         self._held_since = stop

@@ -13,6 +13,7 @@ from indexledger.domain.actions import (
 from indexledger.domain.facts import LEAVING_KINDS, Action
 from indexledger.domain.numbers import half_up, to_units
 from indexledger.projections.book import Book
+from indexledger.projections.dividends import TAX_SCALE, Payments, grown, paid_out
 from indexledger.projections.panel import worthless
 from indexledger.projections.workings import Step
 
@@ -28,6 +29,15 @@ class Opening:
         self._delta = ZERO
         self.q: dict[int, Fraction] = {}
         self.steps: list[Step] = []
+
+    def reinvest(self, payments: Payments) -> None:
+        """Take in plain payments, which have no bearing on the day's other actions."""
+        book = self._book
+        if book.has_divisor:
+            paid = paid_out(book, self._row, payments) * book.share_scale
+            self._delta -= Fraction(paid, book.value_scale * TAX_SCALE)
+        else:
+            self._x.update({c: Fraction(*x) for c, *x in grown(book, self._row, payments)})
 
     def apply(self, actions: list[tuple[int, Action]]) -> None:
         for column, action in sorted(actions, key=lambda pair: application_order(pair[1])):

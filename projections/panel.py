@@ -124,6 +124,15 @@ class Panel:
         day = self.close_day(row, column) or self.days[row]
         return next(code for since, code in reversed(changes) if since <= day)
 
+    def by_currency(self, values: Mapping[int, int], row: int) -> Mapping[str, Mapping[int, int]]:
+        """Values by column, grouped by the currency of each column's price."""
+        if self.only_currency:
+            return {self.only_currency: values}
+        groups: dict[str, dict[int, int]] = {}
+        for column, value in values.items():
+            groups.setdefault(self.currency(row, column), {})[column] = value
+        return groups
+
     def rate(self, row: int, source: str, target: str | None = None) -> Fraction:
         """The day's FX rate, by default into the index currency."""
         target = target or self.rules.currency

@@ -7,7 +7,7 @@ the renames and never stored, so a rename that arrives late joins two of them.
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cached_property
 from itertools import groupby
@@ -73,6 +73,10 @@ class Securities:
         if name in self._prices.numbers or name.startswith((INDEX_PREFIX, CASH_PREFIX)):
             return name
         return self.by_alias(name, day) or name
+
+    def all_meant_by(self, names: Sequence[str], day: date) -> list[str]:
+        priced, changed = self._prices.numbers, self._holders
+        return [n if n in priced and n not in changed else self.meant_by(n, day) for n in names]
 
     def by_alias(self, alias: str, day: date) -> str | None:
         """The security that had an ISIN or a RIC last, as of the day, or else has it first."""

@@ -8,14 +8,13 @@ from indexledger.domain.errors import Fault, Stop
 from indexledger.domain.facts import Action, Override
 from indexledger.domain.family import Family
 from indexledger.domain.position import Rebalance
-from indexledger.projections.dividends import plain_days
+from indexledger.projections.dividends import sort_out
 from indexledger.projections.market import Market
 from indexledger.projections.panel import Panel
 
 
 def members_of(market: Market, rebalance: Rebalance) -> list[str]:
-    meant_by, day = market.securities.meant_by, rebalance.selection_day
-    return [meant_by(symbol, day) for symbol in rebalance.members]
+    return market.securities.all_meant_by(rebalance.members, rebalance.selection_day)
 
 
 def removed(market: Market, family: Family, day: date) -> dict[str, Override]:
@@ -38,8 +37,9 @@ class Timetable:
     ) -> None:
         self._panel, self._family = panel, family
         self.actions = {row: a for row, a in panel.actions.items() if row > panel.start}
-        self.payments = {row: p for row, p in plain_days(panel).items() if row > panel.start}
         self._add_removals()
+        self.payments, self.others = sort_out(panel, self.actions)
+        self._leavers = list(panel.market.departed(panel.securities, panel.days[-1]))
         self.fixings: dict[int, list[tuple[Rebalance, list[int]]]] = defaultdict(list)
         self.rebalances: dict[int, list[date]] = defaultdict(list)
         calendar = panel.market.calendar(panel.rules.calendar)
@@ -74,11 +74,14 @@ class Timetable:
             for s, last in removed(panel.market, self._family, day).items()
             if last.date > rebalance.selection_day
         }
-        out.update(panel.market.departed(panel.securities, day))
-        parts: dict[int, int] = {}
-        for column, part in zip(columns, rebalance.parts_of(variant), strict=True):
-            if panel.securities[column] not in out:
-                parts[column] = parts.get(column, 0) + part
+        out.update(panel.market.departed(self._leavers, day))
+        parts = dict(zip(columns, rebalance.parts_of(variant), strict=True))
+        if len(parts) < len(columns):  # a late rename has joined two of them
+            parts = dict.fromkeys(columns, 0)
+            for column, part in zip(columns, rebalance.parts_of(variant), strict=True):
+                parts[column] += part
+        for security in out & panel.columns.keys():
+            parts.pop(panel.columns[security], None)
         unusable = (panel.first_traded > row) | (panel.units[row] == 0)
         if unpriced := [panel.symbol(c, row) for c in unusable.nonzero()[0].tolist() if c in parts]:
             remedy = "Import its closes, or check the symbol in the rulebook or the list"
@@ -94,14 +97,8 @@ class Timetable:
         panel = self._panel
         for override in panel.market.facts.of(Override, self._family.id):
             row = panel.row_of(override.date)
-            column = panel.columns.get(
-                panel.market.securities.meant_by(override.symbol, override.date)
-            )
-            if (
-                override.effect == "remove"
-                and column is not None
-                and panel.start < row < len(panel.days)
-            ):
+            security = panel.market.securities.meant_by(override.symbol, override.date)
+            is_due = override.effect == "remove" and panel.start < row < len(panel.days)
+            if is_due and security in panel.columns:
                 action = Action(override.date, override.symbol, "delisting", price=override.value)
-                self.actions[row] = [*self.actions.get(row, ()), (column, action)]
-                self.payments.pop(row, None)
+                self.actions[row] = [*self.actions.get(row, ()), (panel.columns[security], action)]
