@@ -12,6 +12,7 @@ from indexledger.domain.errors import Fault, Refusal, refusal, some
 from indexledger.domain.events import FACT_EVENTS, RowsLeftOut, SymbolsListed
 from indexledger.domain.facts import Detail
 from indexledger.projections.market import Market
+from indexledger.replay.adjusted import actions_counted_twice
 from indexledger.replay.changes import Changes
 from indexledger.replay.fact_intake import take_facts
 from indexledger.replay.price_intake import Numbered, PriceIntake
@@ -32,6 +33,7 @@ def take_in(
     for kind in FACT_EVENTS:
         draft.add(*take_facts(Market(draft), kind, sources, changes))
     _take_prices(draft, sources, currency, changes)
+    changes.faults += actions_counted_twice(draft, sources)
     if changes.faults:
         order = {source.name: at for at, source in enumerate(sources)}
         raise Refusal(

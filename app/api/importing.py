@@ -8,11 +8,9 @@ from itertools import islice
 from indexledger.adapters.readers import ReadOptions, read_sources
 from indexledger.api.base import Area, as_list
 from indexledger.api.results import Receipt, Table, receipt
-from indexledger.domain.errors import Refusal
 from indexledger.domain.facts import ALWAYS
 from indexledger.domain.numbers import PRICE_PLACES, from_units, plain
 from indexledger.domain.prices import NO_VOLUME
-from indexledger.replay.adjusted import actions_counted_twice
 from indexledger.replay.changes import Changes
 from indexledger.replay.fact_intake import NAMES
 from indexledger.replay.importing import import_sources
@@ -61,12 +59,7 @@ class Importing(Area):
         readings = Table(FileReading, map(_reading, sources))
 
         def work(draft: Draft) -> Changes:
-            try:
-                changes = import_sources(draft, sources, currency)
-            except Refusal as refusal:
-                raise Refusal(*actions_counted_twice(draft, sources), *refusal.faults) from None
-            if faults := actions_counted_twice(draft, sources):
-                raise Refusal(*faults)
+            changes = import_sources(draft, sources, currency)
             draft.warnings[:0] = _warnings(readings)
             if dry_run:
                 draft.summary = draft.summary.replace("Imported", "Would import", 1)
