@@ -10,6 +10,7 @@ from indexledger.adapters.store.journal import SqlJournal
 from indexledger.api.checking import Checking
 from indexledger.api.comparing import Comparing
 from indexledger.api.correcting import Correcting
+from indexledger.api.explaining import Explaining
 from indexledger.api.governing import Governing
 from indexledger.api.importing import Importing
 from indexledger.api.live import Live
@@ -26,6 +27,7 @@ class Ledger(
     Checking,
     Comparing,
     Correcting,
+    Explaining,
     Governing,
     Importing,
     Live,

@@ -12,6 +12,7 @@ from indexledger.cli import (
     comparing,
     correcting,
     demo,
+    explaining,
     governing,
     importing,
     live,
@@ -35,6 +36,7 @@ for area in (
     comparing,
     live,
     correcting,
+    explaining,
     log,
     governing,
 ):

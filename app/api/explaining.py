@@ -1,0 +1,158 @@
+"""From yesterday's level to today's, with the entry behind every number."""
+
+from collections.abc import Iterator
+from datetime import date
+from fractions import Fraction
+
+from indexledger.api import arithmetic
+from indexledger.api.base import Area, AsKnown, Day, day_of, moment
+from indexledger.api.cases import case_row
+from indexledger.api.explanation import (
+    AppliedAction,
+    Contribution,
+    DivisorChange,
+    Explanation,
+    FixedShares,
+    Input,
+    LevelVersion,
+    Part,
+    ShareChange,
+)
+from indexledger.api.results import Table
+from indexledger.domain.errors import refusal
+from indexledger.domain.events import LevelsRestated
+from indexledger.domain.numbers import plain, trimmed
+from indexledger.projections.attribution import adding_up, shares_of_move
+from indexledger.projections.course import Course
+from indexledger.projections.market import Market
+from indexledger.projections.provenance import Origin, Provenance, passed_over, source_file
+from indexledger.projections.register import level_events, published_levels
+from indexledger.projections.workings import Workings
+from indexledger.replay.queries import official_workings, workings_on
+from indexledger.replay.snapshot import Snapshot
+
+
+class Explaining(Area):
+    def explain(self, index: str, date: Day, *, as_known: AsKnown = None) -> Explanation:
+        """The arithmetic of a day's official level, from the code that calculates it."""
+        known, day = self._office.snapshot(moment(as_known)), day_of(date)
+        family, variant = (market := Market(known)).register.variant(index)
+        course = Course(market, family)
+        today, before = _workings(market, course, variant, day)
+        last_day = today.previous.day if today.previous else None
+        found = published_levels(known, variant, last_day or day, day)
+        levels = {each: published.level for each, published in found.items()}
+        if day not in levels:
+            raise refusal(f"{variant} has no level on {day}", f"See `indexledger levels {variant}`")
+        previous = levels.get(last_day) if last_day else None
+        shares, rules = list(shares_of_move(course, today, before, levels)), family.rules_on(day)
+        parts = [
+            Part(share.kind, share.name, points)
+            for share, points in adding_up(shares, levels[day], rules.rounding.level)
+        ]
+        points = {part.name: part.points for part in parts if part.kind == "member"}
+        sources = Provenance(course.market_on(day), family)
+        entries = (next((o.entry for o in sources.step(step)), None) for step in today.steps)
+        return Explanation(
+            index=variant,
+            name=rules.variants[variant].name or rules.name,
+            date=day,
+            level=levels[day],
+            unrounded=trimmed(sum((share.points for share in shares), Fraction(0))),
+            formula=arithmetic.level_formula(today),
+            previous_date=None if previous is None else last_day,
+            previous_level=previous,
+            divisor=today.closing.divisor if today.closing else None,
+            parts=Table(Part, parts),
+            members=Table(Contribution, arithmetic.contributions(today, points)),
+            actions=Table(AppliedAction, map(arithmetic.applied, today.steps, entries)),
+            share_changes=Table(ShareChange, arithmetic.share_changes(today, before)),
+            divisor_changes=Table(DivisorChange, arithmetic.divisor_changes(today, before)),
+            fixed_shares=Table(FixedShares, arithmetic.fixed_shares(today)),
+            notes=tuple(_notes(course, variant, today)),
+            inputs=Table(Input, (_input(known, origin) for origin in sources.of(today))),
+            versions=Table(LevelVersion, _versions(known, market, course, variant, day)),
+        )
+
+
+def _workings(
+    market: Market, course: Course, variant: str, day: date
+) -> tuple[Workings, Workings | None]:
+    family = course.family
+    for case in course.cases:
+        is_old = case.opened.cause == "rules" and case.decision != "restate"
+        if is_old and family.start <= day <= case.opened.published_through:
+            raise refusal(
+                f"under case {case.number}, the level on {day} stands from earlier arithmetic",
+                "Explain it with the release that published it",
+            )
+    today = workings_on(market, family, variant, day)
+    if today.previous is None:
+        return today, None
+    last = today.previous.day
+    return today, official_workings(market, family, [last]).get((variant, last))
+
+
+def _notes(course: Course, variant: str, today: Workings) -> Iterator[str]:
+    day = today.day
+    if day < (live := course.family.live_from(variant)):
+        yield f"This level is back-tested: the index is live from {live}."
+    for case in course.cases:
+        if case.decision != "restate" and case.opened.since <= day <= case.opened.published_through:
+            state = f"was decided as {case.decision}" if case.decided else "is open"
+            yield f"Case {case.number} {state}, so this level leaves out entry {case.entry}."
+    for line in today.closing.lines if today.closing else ():
+        if line.close_day is None:
+            yield f"{line.symbol} has not traded yet, and stands at {plain(line.price)}."
+        elif line.close_day != day:
+            yield (
+                f"{line.symbol} has no close. It is carried at {plain(line.price)}, from its "
+                f"close on {line.close_day}."
+            )
+    for action in passed_over(course.market_on(day), today):
+        yield f"The {action} is not applied in this variant."
+    yield from arithmetic.spreading(today)
+    for rebalance in today.fixed:
+        yield (
+            f"Shares are fixed at this close for the rebalance of {rebalance.day} "
+            f"({rebalance.cause}), selected on {rebalance.selection_day}."
+        )
+    for planned in today.rebalanced:
+        yield f"The rebalance of {planned} takes effect after this close."
+
+
+def _input(known: Snapshot, origin: Origin) -> Input:
+    seal = known.seal(origin.entry)
+    file = source_file(seal, origin.source)
+    return Input(
+        str(origin.key[0]),
+        origin.text,
+        origin.entry,
+        seal.recorded_at,
+        seal.actor,
+        file.name if file else None,
+        file.sha256 if file else None,
+    )
+
+
+def _versions(
+    known: Snapshot, market: Market, course: Course, variant: str, day: date
+) -> Iterator[LevelVersion]:
+    cases = {case.number: case for case in course.cases}
+    for entry, event in level_events(known, variant, day, day):
+        if day not in event.days:
+            continue
+        seal = known.seal(entry)
+        case = case_row(market, cases[event.case]) if isinstance(event, LevelsRestated) else None
+        reasons = (known.seal(case.entry).reason, case.reason) if case else (seal.reason,)
+        yield LevelVersion(
+            event.levels[event.days.index(day)],
+            entry,
+            seal.recorded_at,
+            seal.actor,
+            event.rules_version,
+            case.case if case else None,
+            case.cause if case else (),
+            "; ".join(dict.fromkeys(filter(None, reasons))),
+            case.approved_by if case else None,
+        )

@@ -1,0 +1,138 @@
+"""`explain`."""
+
+import json
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import groupby
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from indexledger.cli import options
+from indexledger.cli.output import Format, as_json, as_text, print_table, printable, show
+
+if TYPE_CHECKING:
+    from indexledger.api.explanation import Explanation
+
+commands = typer.Typer()
+
+MOST_INPUTS_LISTED = 6  # of one kind from one file; more are counted
+
+
+@commands.command(rich_help_panel=options.AUDIT)
+def explain(
+    index: options.IndexArgument,
+    date: options.DateArgument,
+    all_inputs: Annotated[
+        bool, typer.Option("--all-inputs", help="List every input, however many a file gave.")
+    ] = False,
+    as_known: options.AsKnownOption = None,
+    format: options.FormatOption = Format.table,
+    ledger: options.LedgerOption = None,
+) -> None:
+    """Show the arithmetic from the last level to this one, and the entry behind every number."""
+    with options.opened(ledger) as book:
+        found = book.explain(index, date, as_known=as_known)
+    if format is Format.json:
+        print(json.dumps(as_json(found), indent=2))
+    elif format is Format.csv:
+        show(found.parts, format)
+    else:
+        print_explanation(found, all_inputs)
+
+
+def print_explanation(found: "Explanation", all_inputs: bool = False) -> None:
+    print(printable(f"{found.index} on {found.date}: {found.level:f}  ({found.name})"))
+    print(f"Level = {found.formula}")
+    for note in found.notes:
+        print(printable(note))
+    _print_parts(found)
+    _print_members(found)
+    _print_actions(found)
+    if found.share_changes:
+        section("Share changes", found.share_changes, ("when", "symbol", "before", "after"))
+    for change in found.divisor_changes:
+        old, new = (as_text(each) or "none" for each in (change.before, change.after))
+        print(f"\nDivisor, {change.when}: from {old} to {new}")
+        print(f"  {change.formula}")
+    if found.fixed_shares:
+        title = "Shares fixed at this close: weight × level × K / (price × FX)"
+        section(title, found.fixed_shares, found.fixed_shares.columns)
+    _print_inputs(found, all_inputs)
+    _print_versions(found)
+
+
+def section(title: str, rows: Sequence[Any], columns: Sequence[str]) -> None:
+    print(f"\n{title}")
+    print_table(columns, [[getattr(row, name) for name in columns] for row in rows])
+
+
+def _print_parts(found: "Explanation") -> None:
+    rows: list[tuple[str, Decimal]] = []
+    for is_member, group in groupby(found.parts, lambda part: part.kind == "member"):
+        parts = [(part.name, part.points) for part in group]
+        total = sum((points for _, points in parts), Decimal(0))
+        rows += [("Members' moves, as below", total)] if is_member else parts
+    print()
+    level = found.level + 0 * rows[-1][1]  # with as many decimals as the parts
+    print_table(("", "points"), [*rows, (f"= Level on {found.date}", level)])
+
+
+def _print_members(found: "Explanation") -> None:
+    members, moves = found.members, any(part.kind == "member" for part in found.parts)
+    adjusted = any(each.previous_price != each.opening_price for each in members)
+    foreign = any(each.fx != 1 or each.opening_fx != 1 for each in members)
+    columns = [
+        "symbol",
+        "shares",
+        *["previous_price"] * moves,
+        *["opening_price"] * (moves and adjusted),
+        "price",
+        *["currency", "opening_fx", "fx"] * foreign,
+        *["points"] * moves,
+        *["carried"] * any(each.carried for each in members),
+    ]
+    section("Members", members, columns)
+
+
+def _print_actions(found: "Explanation") -> None:
+    if found.actions:
+        print("\nCorporate actions at the open")
+    for each in found.actions:
+        lines = [each.action + f" (entry {each.entry})" * bool(each.entry)]
+        lines.append(f"  price:  {each.formula}")
+        if each.shares_after != each.shares_before:
+            lines.append(f"  shares: from {each.shares_before:f} to {each.shares_after:f}")
+        if each.other_gains:
+            lines.append(f"  {each.other} gains {each.other_gains:f} shares")
+        if each.value_change:
+            lines.append(f"  ΔM:     {each.value_change:f}")
+        print(printable("\n".join(lines)))
+
+
+def _print_inputs(found: "Explanation", all_inputs: bool) -> None:
+    groups: dict[tuple[int, str, str, str], list[str]] = {}
+    for each in found.inputs:
+        groups.setdefault((each.entry, each.actor, each.source or "", each.kind), []).append(
+            each.fact
+        )
+    rows = []
+    for (*origin, kind), facts in sorted(groups.items()):
+        if len(facts) > MOST_INPUTS_LISTED and not all_inputs:
+            facts = [f"{len(facts):,} {kind} inputs (--all-inputs lists them)"]
+        rows += [(*origin, fact) for fact in facts]
+    print("\nInputs")
+    print_table(("entry", "actor", "source", "fact"), rows)
+
+
+def _print_versions(found: "Explanation") -> None:
+    print("\nVersions of this level")
+    for each in found.versions:
+        what = f"restated under case {each.case}" if each.case else "published"
+        level = "withdrawn" if each.level is None else f"{each.level:f}"
+        when = f"{each.recorded_at:%Y-%m-%d %H:%M:%S} UTC"
+        lines = [f"{level} {what} in entry {each.entry}, by {each.actor} at {when}"]
+        lines += [f"  cause:    {cause}" for cause in each.cause]
+        lines += [f"  reason:   {each.reason}"] * bool(each.reason)
+        lines += [f"  approved: {each.approved_by}"] * bool(each.approved_by)
+        print(printable("\n".join(lines)))
