@@ -18,6 +18,10 @@ class Journal(Protocol):
     def label(self) -> str:
         """Its location for messages, with no password."""
 
+    @property
+    def address(self) -> str | None:
+        """Where another process finds it, if one can. It may hold a password."""
+
     def exists(self) -> bool: ...
 
     def read(self, ranges: Sequence[StreamRange], through_entry: int) -> list[Stored]:

@@ -56,3 +56,28 @@ def cli(tmp_path, capsys, monkeypatch):
         return Outcome(run([str(argument) for argument in arguments]), *capsys.readouterr())
 
     return cli
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    """A throwaway server."""
+    from tests.store.server import Server, programs
+
+    if not programs():
+        unavailable("PostgreSQL is not installed")
+    server = Server()
+    yield server
+    server.remove()
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def new_location(request, tmp_path_factory):
+    """Gives an empty place for a ledger. The test runs once for each database."""
+    if request.param == "postgresql":
+        return request.getfixturevalue("postgres").new_database
+    return lambda: str(tmp_path_factory.mktemp("ledger") / "book.db")
+
+
+@pytest.fixture
+def location(new_location):
+    return new_location()

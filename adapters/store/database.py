@@ -1,91 +1,117 @@
-"""Where a ledger lives, and what each kind of database must be told."""
+"""What the journal needs from a database, and how a database's failures are worded."""
 
+import math
 import os
-from pathlib import Path
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 
-from sqlalchemy import URL, Connection, Engine, StaticPool, create_engine, event, make_url
-from sqlalchemy.engine.interfaces import DBAPIConnection
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy import Connection, Engine
 
-from indexledger.domain.errors import refusal
+from indexledger.domain.entry import CHAIN, DAMAGE_REMEDY
+from indexledger.domain.errors import Refusal, refusal
+from indexledger.replay.ports import StreamRange
 
 TABLE = "events"
-LOCK_WAIT_SECONDS = 600
+TABLE_COLUMNS = {"id", "originator_id", "originator_version", "topic", "state"}
+GUARD = "ledger_guard"  # how the triggers' names begin
+IMMUTABLE = "ledger events are immutable"
+LOCK_WAIT = "INDEXLEDGER_LOCK_WAIT"
+LONGEST_WAIT_SECONDS = 86_400
+UNCHANGED = "Nothing was recorded"
+
+Query = tuple[str, tuple[object, ...]]
 
 
-class Sqlite:
-    """One file. A rollback journal, not a write-ahead log, so that file alone is the ledger."""
+class Database(ABC):
+    engine: Engine
+    label: str  # for messages, so with no password
+    address: str | None  # where another process finds it, if one can
+    mark: str  # a parameter's placeholder
+    columns: str  # the version, topic, stream and state
 
-    placeholder, stream_placeholder = "?", "?"
-
-    def __init__(self, url: URL) -> None:
-        in_memory = url.database in (None, "", ":memory:")
-        self.path = None if in_memory else Path(url.database or "").expanduser().absolute()
-        self.label = url.database or ":memory:"
-        self.engine: Engine = create_engine(
-            url.set(database=str(self.path)) if self.path else url,
-            connect_args={
-                "timeout": LOCK_WAIT_SECONDS,
-                "isolation_level": None,  # transactions are begun by hand, in `lock`
-                "check_same_thread": False,
-            },
-            **({"poolclass": StaticPool} if in_memory else {}),
-        )
-        event.listen(self.engine, "connect", _make_durable)
+    def __init__(self) -> None:
+        self.wait_seconds = _lock_wait_seconds()
 
     def may_connect(self) -> bool:
-        """False if connecting would create the file."""
-        return self.path is None or self.path.exists()
+        return True
 
-    def has_table(self, connection: Connection) -> bool:
-        names = connection.exec_driver_sql("SELECT name FROM sqlite_master WHERE type = 'table'")
-        tables = set(names.scalars())
-        if tables and TABLE not in tables:
-            raise refusal(f"{self.label} is a database, but no ledger", "Name another file")
-        return TABLE in tables
+    def make_room(self) -> None:
+        """Whatever must be done before a first write can connect."""
+        return
 
+    @abstractmethod
+    def has_ledger(self, connection: Connection) -> bool:
+        """False if it is empty. It refuses a database that holds something else."""
+
+    @abstractmethod
     def lock(self, connection: Connection) -> None:
-        connection.exec_driver_sql("BEGIN IMMEDIATE")
+        """Begin a transaction that keeps other writers out, but lets readers in."""
 
+    @abstractmethod
     def guard(self, connection: Connection) -> None:
-        refuse = "BEGIN SELECT RAISE(ABORT, 'ledger events are immutable'); END"
-        # INSERT OR REPLACE deletes without firing the DELETE trigger.
-        replaces = (
-            f"WHEN EXISTS (SELECT 1 FROM {TABLE} WHERE id = NEW.id) OR EXISTS (SELECT 1 FROM "
-            f"{TABLE} WHERE originator_id = NEW.originator_id "
-            "AND originator_version = NEW.originator_version)"
+        """Have the database itself refuse to change or remove an event."""
+
+    @abstractmethod
+    def within(self, ranges: Sequence[StreamRange], condition: str) -> Query:
+        """A query that searches the index once for each range."""
+
+    @abstractmethod
+    def explain(self, error: BaseException, committing: bool) -> Refusal:
+        """The driver's error, in a user's terms."""
+
+    def is_busy(self, error: BaseException) -> bool:
+        """Whether the same statement should be tried again."""
+        return False
+
+    def to_stream(self, stream: bytes) -> object:
+        return stream
+
+    def check_table(self, connection: Connection, columns: Iterable[str], guarded: bool) -> bool:
+        """Another program that uses the eventsourcing library has the same columns."""
+        chain = f"SELECT 1 FROM {TABLE} WHERE originator_id = {self.mark} LIMIT 1"
+        if set(columns) == TABLE_COLUMNS and (
+            guarded or connection.exec_driver_sql(chain, (self.to_stream(CHAIN),)).all()
+        ):
+            return True
+        raise self.foreign()
+
+    @abstractmethod
+    def foreign(self) -> Refusal: ...
+
+    def locked(self) -> Refusal:
+        return refusal(
+            f"another program has kept {self.label} locked for {self.wait_seconds:g} seconds",
+            f"{UNCHANGED}. Try again when it is done, or set {LOCK_WAIT} to more seconds",
         )
-        for change, when in (("UPDATE", ""), ("DELETE", ""), ("INSERT", replaces)):
-            connection.exec_driver_sql(
-                f"CREATE TRIGGER {TABLE}_guard_{change.lower()} BEFORE {change} ON {TABLE} "
-                f"{when} {refuse}"
-            )
 
-    def to_stream(self, value: bytes) -> object:
-        return value
+    def full(self, detail: str = "is full") -> Refusal:
+        return refusal(
+            f"the disk that holds {self.label} {detail}",
+            f"{UNCHANGED}, and nothing is lost. Make room, and run the command again",
+        )
 
-    def from_stream(self, value: bytes) -> bytes:
-        return value
+    def damaged(self, detail: object) -> Refusal:
+        return refusal(f"the ledger at {self.label} is damaged: {detail}", DAMAGE_REMEDY)
+
+    def in_doubt(self, cause: str) -> Refusal:
+        return refusal(
+            f"{cause} during the commit, so it is unknown whether the entry was recorded",
+            "It is whole or absent: look in `indexledger log`, and run the command again if absent",
+        )
+
+    def unusable(self, detail: object) -> Refusal:
+        return refusal(
+            f"the ledger at {self.label} cannot be used: {detail}",
+            f"{UNCHANGED}. Mend that, and run the command again",
+        )
 
 
-def _make_durable(connection: DBAPIConnection, _: object) -> None:
-    # EXTRA also syncs the folder once the journal is gone, which is the moment of commit.
-    cursor = connection.cursor()
-    cursor.execute("PRAGMA synchronous = EXTRA")
-    cursor.execute("PRAGMA fullfsync = ON")
-    cursor.close()
-
-
-def database_at(location: str | os.PathLike[str]) -> Sqlite:
-    text = os.fspath(location)
-    if not text:
-        raise refusal("the ledger's location is empty", "Give a path or a database URL")
-    if "://" not in text:
-        return Sqlite(URL.create("sqlite", database=text))
+def _lock_wait_seconds() -> float:
+    text = os.environ.get(LOCK_WAIT) or "600"
     try:
-        url = make_url(text)
-    except (ArgumentError, ValueError):
-        raise refusal("the ledger's URL cannot be read", "Give a path or a database URL") from None
-    if url.get_backend_name() != "sqlite":
-        raise refusal(f"a ledger cannot be kept in {url.get_backend_name()}", "Use SQLite")
-    return Sqlite(url)
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not 0 <= seconds <= LONGEST_WAIT_SECONDS:
+        raise refusal(f"{LOCK_WAIT} is '{text}'", f"Give seconds, from 0 to {LONGEST_WAIT_SECONDS}")
+    return seconds

@@ -7,177 +7,165 @@ It reads one stream at a time, so ranges of streams are read with SQL on its tab
 """
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
-from threading import RLock, get_ident
+from functools import partial
 from typing import Any
 from uuid import UUID
 
-from eventsourcing.application import LocalNotificationLog
-from eventsourcing.persistence import PersistenceError, StoredEvent
-from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
-from eventsourcing_sqlalchemy.recorders import SQLAlchemyApplicationRecorder
 from sqlalchemy import Connection
-from sqlalchemy.exc import SQLAlchemyError
-from sqlalchemy.orm import Session, sessionmaker
 
-from indexledger.adapters.store.database import TABLE, database_at
+from indexledger.adapters.store.access import Access
+from indexledger.adapters.store.database import TABLE
+from indexledger.adapters.store.location import database_at
 from indexledger.domain.entry import CHAIN, Stored
 from indexledger.domain.errors import refusal
 from indexledger.replay.ports import StreamRange
 
 POSITION_BITS = 24
 LAST_POSITION = (1 << POSITION_BITS) - 1
+LAST_ENTRY = (1 << 62 - POSITION_BITS) - 1
 RANGES_PER_QUERY = 400
-SECTION_SIZE = 500
-COLUMNS = "originator_version, topic, originator_id, state"
 
 
 class SqlJournal:
     def __init__(self, location: str | os.PathLike[str]) -> None:
-        self._database = database_at(location)
+        self._database = database = database_at(location)
+        self._access = Access(database)
         self._exists = False
-        self._turn = RLock()
-        self._writers: dict[int, Connection] = {}  # by thread, while it holds the lock
+        self._select = f"SELECT {database.columns} FROM {TABLE}"
+        self._chain = database.to_stream(CHAIN)
 
     @property
     def label(self) -> str:
         return self._database.label
 
+    @property
+    def address(self) -> str | None:
+        return self._database.address
+
     def exists(self) -> bool:
-        if not self._exists and self._database.may_connect():
-            with self._connection() as connection:
-                self._exists = self._database.has_table(connection)
+        if self._access.is_writing:  # other threads must not learn of an uncommitted table
+            return True
+        if not self._database.may_connect():
+            self._exists = False
+        elif not self._exists:
+            self._exists = self._access.run(self._database.has_ledger)
         return self._exists
 
     def read(self, ranges: Sequence[StreamRange], through_entry: int) -> list[Stored]:
         found: list[Stored] = []
-        mark = self._database.stream_placeholder
         for start in range(0, len(ranges), RANGES_PER_QUERY):
             some = ranges[start : start + RANGES_PER_QUERY]
-            pairs = ", ".join([f"({mark}, {mark})"] * len(some))
-            found += self._select(
-                f"WITH wanted(low, high) AS (VALUES {pairs}) "
-                f"SELECT {COLUMNS} FROM wanted CROSS JOIN {TABLE} "
-                f"WHERE originator_id BETWEEN low AND high AND {_known_at(through_entry)}",
-                *(stream for pair in some for stream in pair),
-            )
+            found += self._rows(*self._database.within(some, _known_at(through_entry)))
         return sorted(found, key=lambda stored: stored[:2])
 
     def last(self, streams: StreamRange, through_entry: int) -> Stored | None:
-        mark = self._database.stream_placeholder
-        found = self._select(
-            f"SELECT {COLUMNS} FROM {TABLE} WHERE originator_id BETWEEN {mark} AND {mark} "
+        mark = self._database.mark
+        found = self._rows(
+            f"{self._select} WHERE originator_id BETWEEN {mark} AND {mark} "
             f"AND {_known_at(through_entry)} "
             "ORDER BY originator_id DESC, originator_version DESC LIMIT 1",
-            *streams,
+            tuple(map(self._database.to_stream, streams)),
         )
         return found[0] if found else None
 
     def head(self) -> Stored | None:
-        return self.last((CHAIN, CHAIN), (1 << 62 - POSITION_BITS) - 1)
+        found = self._rows(
+            f"{self._select} WHERE originator_id = {self._database.mark} "
+            "ORDER BY originator_version DESC LIMIT 1",
+            (self._chain,),
+        )
+        return found[0] if found else None
 
     def seals(self, first: int, last: int) -> list[Stored]:
-        return self._select(
-            f"SELECT {COLUMNS} FROM {TABLE} "
-            f"WHERE originator_id = {self._database.stream_placeholder} AND {_known_at(last)} "
-            f"AND originator_version >= {int(first) << POSITION_BITS} ORDER BY originator_version",
-            CHAIN,
+        return self._rows(
+            f"{self._select} WHERE originator_id = {self._database.mark} AND {_known_at(last)} "
+            f"AND originator_version >= {_version(first)} ORDER BY originator_version",
+            (self._chain,),
         )
 
     def events_of(self, entry: int) -> list[Stored]:
-        seal = (
-            f"(SELECT id FROM {TABLE} WHERE originator_id = {self._database.stream_placeholder} "
-            "AND originator_version = {})"
+        seal = f"SELECT id FROM {TABLE} WHERE originator_id = {self._database.mark}"
+        before, own = (
+            f"({seal} AND originator_version = {_version(n)})" for n in (entry - 1, entry)
         )
-        before, own = (seal.format(int(n) << POSITION_BITS) for n in (entry - 1, entry))
-        return self._select(
-            f"SELECT {COLUMNS} FROM {TABLE} WHERE id > COALESCE({before}, 0) AND id < {own} "
-            "ORDER BY id",
-            CHAIN,
-            CHAIN,
+        return self._rows(
+            f"{self._select} WHERE id > COALESCE({before}, 0) AND id < {own} ORDER BY id",
+            (self._chain, self._chain),
         )
 
     def scan(self) -> Iterator[Stored]:
-        log, start = LocalNotificationLog(self._recorder, SECTION_SIZE), None
+        from indexledger.adapters.store.recorder import section_after
+
+        last = None
         while self.exists():
-            with self._errors():
-                section = log.select(start, SECTION_SIZE, inclusive_of_start=False)
+            try:
+                section = self._access.run(partial(section_after, last=last))
+            except (AttributeError, TypeError, ValueError):
+                raise self._database.damaged("a row's stream is no stream id") from None
             if not section:
                 return
-            for each in section:
-                stream = UUID(str(each.originator_id)).bytes
-                yield _stored(each.originator_version, each.topic, stream, each.state)
-            start = section[-1].id
+            yield from self._checked(
+                (
+                    each.originator_version,
+                    each.topic,
+                    UUID(str(each.originator_id)).bytes,
+                    each.state.encode() if isinstance(each.state, str) else each.state,
+                )
+                for each in section
+            )
+            last = section[-1].id
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        with self._turn, self._errors(), self._database.engine.connect() as connection:
-            self._database.lock(connection)
-            self._writers[get_ident()] = connection
-            try:
-                if not self._database.has_table(connection):
-                    self._recorder.tables[0].create(connection)
-                    self._database.guard(connection)
-                yield
-                connection.commit()
-            finally:
-                del self._writers[get_ident()]
-                self._exists = False
+        with self._access.writing():
+            self._access.run(self._create)
+            yield
 
     def append(self, stored: Sequence[Stored]) -> None:
-        events = [
-            StoredEvent(
-                originator_id=UUID(bytes=each.stream),
-                originator_version=each.entry << POSITION_BITS | each.position,
-                topic=each.topic,
-                state=each.state,
-            )
-            for each in stored
-        ]
-        with Session(self._writers[get_ident()], join_transaction_mode="rollback_only") as session:
-            self._recorder.insert_events(events, session=session)
+        from indexledger.adapters.store.recorder import insert
+
+        if not self._access.is_writing:
+            raise RuntimeError("events can be appended only while writing")
+        if any(each.position > LAST_POSITION for each in stored):
+            raise refusal(f"an entry holds at most {LAST_POSITION:,} events", "Record it in parts")
+        rows = [(_version(s.entry) | s.position, s.topic, s.stream, s.state) for s in stored]
+        self._access.run(partial(insert, rows=rows))
 
     def close(self) -> None:
         self._database.engine.dispose()
+        self._exists = False
 
-    @cached_property
-    def _recorder(self) -> SQLAlchemyApplicationRecorder:
-        datastore = SQLAlchemyDatastore(session_maker=sessionmaker(self._database.engine))
-        return SQLAlchemyApplicationRecorder(datastore, events_table_name=TABLE)
+    def _create(self, connection: Connection) -> None:
+        from indexledger.adapters.store.recorder import create_table
 
-    def _select(self, sql: str, *streams: bytes) -> list[Stored]:
+        if not self._database.has_ledger(connection):
+            create_table(connection)
+            self._database.guard(connection)
+
+    def _rows(self, sql: str, parameters: tuple[object, ...]) -> list[Stored]:
         if not self.exists():
             return []
-        database = self._database
-        with self._connection() as connection:
-            rows: Any = connection.exec_driver_sql(sql, tuple(map(database.to_stream, streams)))
-            return [
-                _stored(v, topic, database.from_stream(s), state) for v, topic, s, state in rows
-            ]
+        return self._checked(self._access.run(lambda c: c.exec_driver_sql(sql, parameters).all()))
 
-    @contextmanager
-    def _connection(self) -> Iterator[Connection]:
-        with self._errors():
-            if writer := self._writers.get(get_ident()):
-                yield writer
-            else:
-                with self._database.engine.connect() as connection:
-                    yield connection
+    def _checked(self, rows: Iterable[Any]) -> list[Stored]:
+        found = []
+        for version, topic, stream, state in rows:
+            if not (
+                type(version) is int and type(topic) is str and type(stream) is type(state) is bytes
+            ):
+                where = f" of entry {version >> POSITION_BITS}" if type(version) is int else ""
+                raise self._database.damaged(f"a row{where} holds a value of the wrong type")
+            found.append(
+                Stored(version >> POSITION_BITS, version & LAST_POSITION, topic, stream, state)
+            )
+        return found
 
-    @contextmanager
-    def _errors(self) -> Iterator[None]:
-        try:
-            yield
-        except (SQLAlchemyError, PersistenceError) as error:
-            cause = f"the ledger at {self.label} cannot be used: {getattr(error, 'orig', error)}"
-            raise refusal(cause, "Nothing was recorded. Check its path, rights and disk") from None
+
+def _version(entry: int) -> int:
+    return max(0, min(int(entry), LAST_ENTRY)) << POSITION_BITS
 
 
 def _known_at(entry: int) -> str:
-    return f"originator_version <= {int(entry) << POSITION_BITS | LAST_POSITION}"
-
-
-def _stored(version: int, topic: str, stream: bytes, state: bytes) -> Stored:
-    return Stored(version >> POSITION_BITS, version & LAST_POSITION, topic, stream, state)
+    return f"originator_version <= {_version(entry) | LAST_POSITION}"
