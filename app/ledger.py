@@ -17,6 +17,7 @@ from indexledger.api.live import Live
 from indexledger.api.log import Log
 from indexledger.api.publishing import Publishing
 from indexledger.api.queries import Queries
+from indexledger.api.verifying import Verifying
 from indexledger.replay.office import Office
 from indexledger.replay.ports import Clock, Progress, no_progress
 
@@ -32,6 +33,7 @@ class Ledger(
     Importing,
     Live,
     Log,
+    Verifying,
     Publishing,
     Queries,
 ):

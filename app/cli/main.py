@@ -20,6 +20,7 @@ from indexledger.cli import (
     options,
     publishing,
     queries,
+    verifying,
 )
 from indexledger.cli.output import report, say
 from indexledger.domain.errors import Refusal
@@ -38,6 +39,7 @@ for area in (
     correcting,
     explaining,
     log,
+    verifying,
     governing,
 ):
     app.add_typer(area.commands)

@@ -1,0 +1,68 @@
+"""`verify`."""
+
+import json
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from indexledger.cli import options
+from indexledger.cli.output import Format, as_json, print_table, printable, say, show
+
+if TYPE_CHECKING:
+    from indexledger.api.verifying import Verification
+
+commands = typer.Typer()
+
+MOST_LEVELS_SHOWN = 20
+HeadOption = Annotated[
+    str | None,
+    typer.Option("--head", metavar="HASH", help="An earlier head that must still be in the chain."),
+]
+
+
+@commands.command(rich_help_panel=options.AUDIT)
+def verify(
+    head: HeadOption = None,
+    format: options.FormatOption = Format.table,
+    ledger: options.LedgerOption = None,
+) -> None:
+    """Check the chain, and recompute every level ever published from what was known then."""
+    with options.opened(ledger) as book:
+        found = book.verify(head=head)
+    conclude(found, format, head)
+
+
+def conclude(found: "Verification", format: Format, head: str | None) -> None:
+    """Print the result, and exit with 1 if it failed."""
+    from indexledger.api.results import Table
+
+    if format is Format.json:
+        print(json.dumps(as_json(found), indent=2))
+    elif format is Format.csv:
+        show(Table(type(found), [found]), format)
+    elif found.ok:
+        print(f"Verified. The chain of {found.entries:,} entries is whole.")
+        print(
+            f"Recomputed from what was known then: {found.levels:,} levels, "
+            f"{found.checkpoints:,} checkpoints, {found.selections:,} selections."
+        )
+        print(*(printable(f"{note}.\n") for note in found.notes), sep="", end="")
+        print(f"Head: {found.head}")
+        if head is None:
+            say("only --head, with a hash kept elsewhere, can show a cut or a rewrite.", "Note")
+    else:
+        _print_failure(found)
+    for problem in found.problems:
+        say(str(problem), label="Failed")
+    if not found.ok:
+        raise typer.Exit(1)
+
+
+def _print_failure(found: "Verification") -> None:
+    first = f" The first bad entry is {found.first_bad_entry}." if found.first_bad_entry else ""
+    print(f"Not verified.{first}")
+    if levels := found.wrong_levels:
+        rows = [list(row.values()) for row in levels.to_dicts()[:MOST_LEVELS_SHOWN]]
+        print_table(levels.columns, rows)
+        if len(levels) > MOST_LEVELS_SHOWN:
+            print(f"... and {len(levels) - MOST_LEVELS_SHOWN:,} more; --format json lists them.")

@@ -1,0 +1,131 @@
+"""Checking the chain: every entry is whole, in its place, and sealed to the one before it."""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from indexledger.domain.entry import (
+    CHAIN,
+    GENESIS,
+    SEAL_NAME,
+    Seal,
+    Stored,
+    decode,
+    decode_seal,
+    digest_of_all,
+    stream_id,
+)
+from indexledger.domain.errors import Refusal
+from indexledger.domain.events import FactsRecorded
+
+
+class Broken(Exception):
+    """The first entry that cannot be trusted, and why."""
+
+    def __init__(self, entry: int, cause: str) -> None:
+        super().__init__(entry, cause)
+        self.entry, self.cause = entry, cause
+
+    def __str__(self) -> str:
+        return f"entry {self.entry} {self.cause}"
+
+
+class Omitted(NamedTuple):
+    """An event that an audit pack leaves out, but for its digest."""
+
+    entry: int
+    position: int
+    digest: str
+
+
+class Sealed(NamedTuple):
+    seal: Seal
+    stored: Stored  # the seal as stored
+    events: list[Stored | Omitted]
+
+
+def sealed_entries(rows: Iterable[Stored | Omitted]) -> Iterator[Sealed]:
+    """Each entry once it is checked. Raises `Broken` at the first that is not sound."""
+    last: Sealed | None = None
+    events: list[Stored | Omitted] = []
+    for row in rows:
+        number = last.seal.entry + 1 if last else 1
+        _check_place(row, number, len(events))
+        if row.position or isinstance(row, Omitted):
+            events.append(row)
+            continue
+        entry = Sealed(_seal_of(row), row, events)
+        _check_link(last, entry)
+        _check_events(entry)
+        yield entry
+        last, events = entry, []
+    if events:
+        raise Broken(events[0].entry, "has no seal: the end of the ledger was cut off")
+
+
+def _check_place(row: Stored | Omitted, entry: int, events_so_far: int) -> None:
+    if row.entry != entry:
+        state = "is cut short" if events_so_far else "is missing"
+        found = f"a row of entry {row.entry} stands in its place"
+        raise Broken(entry, f"{state}, or out of order: {found}")
+    if row.position not in (0, events_so_far + 1):
+        due = f"event {events_so_far + 1}, or has it out of order"
+        raise Broken(entry, f"lacks {due}: event {row.position} stands in its place")
+    if isinstance(row, Stored) and not isinstance(row.state, bytes):
+        raise Broken(entry, "was edited: one of its rows holds text in place of bytes")
+
+
+def _seal_of(row: Stored) -> Seal:
+    try:
+        seal = decode_seal(row)
+    except Refusal as error:
+        raise Broken(row.entry, f"has a seal that cannot be read: {_cause(error)}") from None
+    fits = (row.topic, row.stream, seal.entry) == (f"{SEAL_NAME}/1", CHAIN, row.entry)
+    if not fits or seal.recorded_at.tzinfo is None:
+        raise Broken(row.entry, "has a seal that was edited or moved")
+    return seal
+
+
+def _check_link(last: Sealed | None, entry: Sealed) -> None:
+    seal = entry.seal
+    if last is None:
+        if seal.previous != GENESIS:
+            raise Broken(1, "names an entry before it: its seal was edited")
+    elif seal.previous != last.stored.digest:
+        cause = f"does not have the hash that entry {seal.entry} follows"
+        raise Broken(last.seal.entry, f"{cause}: one of the two seals was edited")
+    elif seal.recorded_at < last.seal.recorded_at:
+        raise Broken(seal.entry, "is dated before the entry that it follows")
+
+
+def _check_events(entry: Sealed) -> None:
+    seal, events = entry.seal, entry.events
+    if len(events) != seal.event_count:
+        counts = f"{len(events):,} events before its seal, which counts {seal.event_count:,}"
+        raise Broken(seal.entry, f"has {counts}: rows were deleted, added or reordered")
+    if digest_of_all([event.digest for event in events]) != seal.events:
+        raise Broken(seal.entry, "was edited: its events do not match the digest in its seal")
+    for stored in events:
+        if isinstance(stored, Stored):
+            _check_filing(stored)
+
+
+def _check_filing(stored: Stored) -> None:
+    """An event in the wrong stream would be sealed, and yet unseen by those who look for it."""
+    try:
+        event = decode(stored)
+        is_filed = stored.stream == stream_id(event.NAME, *event.filing)
+    except Refusal as error:
+        raise Broken(stored.entry, f"cannot be read: {_cause(error)}") from None
+    except IndexError:
+        raise Broken(stored.entry, f"has an empty '{stored.topic}' event") from None
+    rows = event.rows if isinstance(event, FactsRecorded) else ()
+    if not is_filed or any(a.subject != b.subject or a.date > b.date for a, b in pairwise(rows)):
+        cause = (
+            f"has event {stored.position} ('{event.NAME}') outside the stream that it belongs in"
+        )
+        raise Broken(stored.entry, cause)
+
+
+def _cause(error: Refusal) -> str:
+    return error.faults[0].cause
