@@ -54,6 +54,7 @@ def calculate(
             if through < family.base_date:
                 return run
             run.end = None
+            run.positions.pop(family.base_date, None)  # the history's last shares are not held on
         family = backfill.from_base_date(family)
         decisions = [each for each in decisions if each.day >= family.start]
     ends = [edition.effective - DAY for edition in family.editions[1:]]
