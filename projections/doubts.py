@@ -9,7 +9,7 @@ import numpy as np
 from indexledger.domain.actions import SPLIT_KINDS
 from indexledger.domain.errors import Fault
 from indexledger.domain.facts import CASH_PREFIX, Acceptance
-from indexledger.domain.numbers import PRICE_PLACES, plain, trimmed
+from indexledger.domain.numbers import PRICE_PLACES, PRICE_SCALE, plain, trimmed
 from indexledger.domain.prices import Flags
 from indexledger.projections.dividends import Actions
 from indexledger.projections.panel import Panel
@@ -34,26 +34,36 @@ def inspect(
     before, now = panel.floats[:-1], panel.floats[1:]
     moved = np.zeros_like(priced)
     moved[1:] = (now > before * (FAR_OFF / 2)) | (before > now * (FAR_OFF / 2))
-    for row, actions in eventful.items():
+    # An action in a halt is checked at the next close, which may come after a checkpoint.
+    earlier = [(row, actions) for row, actions in panel.actions.items() if row <= panel.start]
+    for row, actions in (*earlier, *eventful.items()):
         for column, _ in actions:
-            moved[row + int(panel.closed[row:, column].argmax()), column] = True
+            for closes in (panel.closed, panel.fresh):
+                moved[row + int(closes[row:, column].argmax()), column] = True
     moved[: panel.start + 1] = False
     accepted = {
         (row.date, row.symbol): trimmed(row.close, panel.rules.rounding.price)
         for row in panel.market.facts.of(Acceptance, since=panel.days[panel.start])
     }
-    for row, column in np.argwhere(moved & priced & panel.closed).tolist():
-        close = Acceptance(
-            panel.days[row], panel.symbol(column, row), trimmed(panel.price(row, column))
-        )
+    for row, column in np.argwhere(moved & priced & panel.fresh).tolist():
+        close = _close_behind(panel, row, column)
         if accepted.get((close.date, close.symbol)) != close.close:
             remedy = (
                 "Mend it with `indexledger correct`, or if it is right, run `indexledger accept "
                 f"{close.symbol} {close.date} --reason TEXT`"
             )
             for cause in _causes(panel, row, column, close):
-                run.doubts.append(Doubt(close.date, Fault(cause, remedy), close))
+                run.doubts.append(Doubt(panel.days[row], Fault(cause, remedy), close))
     run.doubts.sort(key=lambda doubt: doubt.day)
+
+
+def _close_behind(panel: Panel, row: int, column: int) -> Acceptance:
+    day, security = panel.close_day(row, column) or panel.days[row], panel.securities[column]
+    price = panel.price(row, column)
+    if day != panel.days[row]:
+        price = Fraction(int(panel.market.closes([security], day, day)[0, 0]), PRICE_SCALE)
+    symbol = panel.market.securities.symbol(security, day)
+    return Acceptance(day, symbol, trimmed(price, panel.rules.rounding.price))
 
 
 def _causes(panel: Panel, row: int, column: int, seen: Acceptance) -> Iterator[str]:

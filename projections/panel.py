@@ -79,6 +79,14 @@ class Panel:
         return self.columns[self.market.securities.other_in(action)]
 
     @cached_property
+    def fresh(self) -> Flags:
+        """Where a price comes from a close since the row before, if only on a day off."""
+        fresh = self.closed.copy()
+        for column, days in self._close_days.items():
+            fresh[1:, column] = days[1:] != days[:-1]
+        return fresh
+
+    @cached_property
     def floats(self) -> NDArray[np.float64]:
         return self.units.astype(np.float64)
 

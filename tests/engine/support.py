@@ -18,6 +18,7 @@ selection.members = ["AAA", "BBB"]
 weighting.scheme = "equal"
 """
 ACTIONS = "ex_date,symbol,kind,amount,new,old,price,other\n"
+APPROVAL = {"reason": "Made up", "approved_by": "Index Committee"}
 
 
 def write_tables(folder, tables, suffix=""):
@@ -68,3 +69,7 @@ def all_series(ledger, variants, **options):
 
 def printed(ledger, variant="IDX", **options):
     return " ".join(str(row.level) for row in ledger.levels(variant, **options))
+
+
+def actions(*rows):
+    return ACTIONS + "\n".join(rows)
