@@ -2,7 +2,7 @@
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: install lint test demo clean
+.PHONY: install lint test test-install demo clean
 
 $(UV):
 	python3 -m venv .tools
@@ -19,6 +19,9 @@ lint: install
 
 test: lint
 	$(BIN)/pytest -n auto
+
+test-install: install
+	TEST_INSTALL=1 $(BIN)/pytest tests/engine/test_installed.py
 
 demo: install
 	rm -f demo.db demo.db-wal demo.db-shm

@@ -7,13 +7,12 @@ import pytest
 from indexledger import Ledger
 from tests.corrections.vendor import BASE, CURRENCIES, DAYS, Vendor
 from tests.engine.markets import seeds
-from tests.engine.support import all_series, write_tables, write_text
+from tests.engine.support import APPROVAL, all_series, write_tables, write_text
 from tests.reference.corrections import Model
 from tests.reference.numbers import parse_rulebook
 
 VARIANTS, VIEWS = ["PR", "NTR"], ["published", "first", "recalculated"]
 DECISIONS = ["restate", "catch-up", "rebase", "no-action"]
-APPROVAL = {"reason": "Made up", "approved_by": "Index Committee"}
 SELECTIONS = [f"members = {list(CURRENCIES)}", 'list = "L"', 'rank_by = "score", top = 3']
 RULEBOOK = """
 name = "Made up"

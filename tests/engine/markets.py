@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from tests.reference.facts import LEAVING
+from tests.reference.index import levels
+from tests.reference.numbers import Incalculable, parse_rulebook
 from tests.reference.schedule import DAY, calendar_named, days_between
 
 PER_EURO = {"EUR": 1, "USD": 1.25, "GBP": 0.8, "GBp": 80, "JPY": 160}
@@ -264,3 +266,13 @@ class MadeUpMarket:
         unit = pick.choice(["sessions", "weekdays"])
         yield f'schedule.selection = "{pick.choice([2, 5, 8])} {unit} before"'
         yield f'schedule.fixing = "{pick.choice(["rebalance", "selection", "selection"])}"'
+
+
+def calculable(seed, still=False):
+    """The seed's market, or a later one's if the specification gives that no levels."""
+    market = MadeUpMarket(seed, still)
+    rulebook = market.rulebook()
+    try:
+        return market, rulebook, levels(parse_rulebook(rulebook), market.tables, market.days[-1])
+    except Incalculable:
+        return calculable(seed + 1_000_000, still)

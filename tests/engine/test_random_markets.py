@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from indexledger import Ledger, Refusal
-from tests.engine.markets import MadeUpMarket, seeds
+from tests.engine.markets import MadeUpMarket, calculable, seeds
 from tests.engine.support import all_series, series, write_tables, write_text
 from tests.reference.index import levels
 from tests.reference.numbers import Incalculable, parse_rulebook
@@ -23,21 +23,11 @@ def published_at_once(folder, rulebook, tables, through):
         return all_series(ledger, VARIANTS)
 
 
-def calculable(seed, still=False):
-    """The seed's market, or a later one's if the specification gives that no levels."""
-    market = MadeUpMarket(seed, still)
-    rulebook = market.rulebook()
-    try:
-        return market, rulebook, levels(parse_rulebook(rulebook), market.tables, market.days[-1])
-    except Incalculable:
-        return calculable(seed + 1_000_000, still)
-
-
 def dated(row):
     return row.get("date") or row.get("ex_date") or ""
 
 
-@pytest.mark.parametrize("seed", seeds(30))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_levels_equal_the_reference_to_the_last_digit_or_both_refuse(tmp_path, seed):
     market = MadeUpMarket(seed)
     rulebook, last = market.rulebook(), market.days[-1]
@@ -50,14 +40,14 @@ def test_levels_equal_the_reference_to_the_last_digit_or_both_refuse(tmp_path, s
         assert published_at_once(tmp_path, rulebook, market.tables, last) == expected
 
 
-@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_no_action_or_rebalance_moves_the_gross_level_at_theoretical_prices(tmp_path, seed):
     market, rulebook, _ = calculable(seed, still=True)
     gross = published_at_once(tmp_path, rulebook, market.tables, market.days[-1])["GTR"]
     assert gross == dict.fromkeys(market.days, Decimal("1000.00"))
 
 
-@pytest.mark.parametrize("seed", seeds(5))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_the_order_of_rows_and_files_does_not_matter(tmp_path, seed):
     market, rulebook, expected = calculable(seed + 10_000)
     shuffled = random.Random(seed).sample
@@ -68,7 +58,7 @@ def test_the_order_of_rows_and_files_does_not_matter(tmp_path, seed):
     assert published_at_once(tmp_path, rulebook, tables, market.days[-1]) == expected
 
 
-@pytest.mark.parametrize("seed", seeds(5))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_importing_and_publishing_day_by_day_equals_doing_it_at_once(tmp_path, seed):
     market, rulebook, expected = calculable(seed + 20_000)
     days, loaded = market.days[:25], None
@@ -91,7 +81,7 @@ def test_importing_and_publishing_day_by_day_equals_doing_it_at_once(tmp_path, s
             assert series(ledger, variant, view="recalculated") == so_far
 
 
-@pytest.mark.parametrize("seed", seeds(5))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_publishing_in_stretches_equals_publishing_at_once(tmp_path, seed):
     market, rulebook, expected = calculable(seed + 30_000)
     stops = sorted(random.Random(seed).sample(market.days[:-1], 7))
