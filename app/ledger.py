@@ -8,6 +8,7 @@ from typing import Self
 from indexledger.adapters.calendars import fetch_calendar
 from indexledger.adapters.store.journal import SqlJournal
 from indexledger.api.checking import Checking
+from indexledger.api.candidates import Candidates
 from indexledger.api.comparing import Comparing
 from indexledger.api.correcting import Correcting
 from indexledger.api.explaining import Explaining
@@ -26,6 +27,7 @@ DEFAULT_LOCATION = "indexledger.db"
 
 class Ledger(
     Checking,
+    Candidates,
     Comparing,
     Correcting,
     Explaining,

@@ -9,6 +9,7 @@ import typer
 
 from indexledger.cli import (
     checking,
+    candidates,
     comparing,
     correcting,
     demo,
@@ -34,6 +35,7 @@ for area in (
     checking,
     publishing,
     queries,
+    candidates,
     comparing,
     live,
     correcting,

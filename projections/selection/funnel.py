@@ -24,6 +24,7 @@ class Funnel:
         self.measures, self.pool, self._kept = measures, pool, kept
         self.members = list(pool)
         self.out: dict[str, str] = {}
+        self.if_empty = "it has no candidates"
         self._ranks: dict[str, int] = {}
         self._notes: dict[str, str] = {}
         self._drop(barred, even_if_kept=True)
@@ -75,7 +76,7 @@ class Funnel:
             return
         day = self.measures.day
         last = [f"{self.measures.symbol(s)} ({why})" for s, why in reversed(self.out.items())]
-        detail = f". The last to drop out: {some(last, 3)}" if last else ": it has no candidates"
+        detail = f". The last to drop out: {some(last, 3)}" if last else f": {self.if_empty}"
         remedy = "Import the facts that it needs, record an override, or amend the rulebook"
         raise Stop(day, Fault(f"no security qualifies for {what} on {day}{detail}", remedy))
 

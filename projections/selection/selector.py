@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from indexledger.domain.calendar import DAY
-from indexledger.domain.errors import Fault, Stop, suggestion
+from indexledger.domain.errors import Fault, Stop, some, suggestion
 from indexledger.domain.facts import MemberList, Override
 from indexledger.domain.family import Family
 from indexledger.domain.position import Rebalance
@@ -85,6 +85,9 @@ class Selector:
         if (final := self._supplied(selection.final_list)) is not None:
             return self.funnel_of(_joined(final, added))
         funnel = self.funnel_of(_joined(self._pool(selection), added))
+        if selection.where:
+            pool = " and ".join(f"the {k} {some(list(v), 3)}" for k, v in selection.where.items())
+            funnel.if_empty = f"none that is trading has {pool}"
         if selection.list and (selection.screens or selection.rank_by):
             funnel.drop_stale(selection.stale_after_days)
         funnel.screen(selection.screens, self.occasion.day, selection.ties)
