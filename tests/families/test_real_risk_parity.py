@@ -26,8 +26,7 @@ def weekly_correlation(ledger, source):
     both = pd.DataFrame({"index": index, "fund": fund}).loc[FIRST:LAST].dropna()
     weekly = both.resample("W-FRI").last().pct_change().dropna()
     assert len(weekly) == 131
-    print(correlation := weekly["index"].corr(weekly.fund))
-    return correlation
+    return weekly["index"].corr(weekly.fund)
 
 
 def test_weekly_returns_follow_the_fund(ledger, source):
@@ -49,5 +48,5 @@ def test_it_runs_on_producers_in_four_currencies_and_on_rolled_contracts(ledger,
     assert {row.currency for row in held.values()} == {"USD", "CAD", "AUD", "EUR"}
     assert float(held["BHP.AX"].weight) == pytest.approx(0.15 / 26, abs=1e-6)
     assert float(held["index:ZN-ER"].weight) == pytest.approx(0.175, abs=1e-6)
-    assert weekly_correlation(ledger, source) >= 0.97
+    assert weekly_correlation(ledger, source) >= 0.98
     assert "BHP.AX" not in [row.symbol for row in ledger.composition("RPARTR", LAST)]  # gone stale
