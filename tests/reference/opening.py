@@ -54,7 +54,7 @@ class Opening:
         self.q[security] = after
         # With price weighting, a member's shares stay as they are even if it is the child.
         if self.market.is_added(action) and not (self.by_price and action.other in self.shares):
-            self._add_child(action)
+            self._add_child(action, (before - after) / action.ratio)
             return
         if self.by_price:
             factor = 1
@@ -68,11 +68,13 @@ class Opening:
             if security in fixed and action.kind in FOLLOWED:
                 fixed[security] = self._rounded(fixed[security] * factor)
 
-    def _add_child(self, action):
+    def _add_child(self, action, c):
+        """The child opens at what the parent lost, in the index's currency, so that ΔM = 0."""
         if action.security in self.shares:
             gained = self.shares[action.security] * action.ratio
             self.shares[action.other] = self.shares.get(action.other, 0) + gained
-            self.q.setdefault(action.other, self.market.child_price(action, self.eve))
+            parent, child = (self.market.fx(s, self.eve) for s in (action.security, action.other))
+            self.q.setdefault(action.other, c * parent / child)
 
     def _leave(self, action):
         security, fx = action.security, self.market.fx
