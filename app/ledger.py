@@ -7,8 +7,8 @@ from typing import Self
 
 from indexledger.adapters.calendars import fetch_calendar
 from indexledger.adapters.store.journal import SqlJournal
-from indexledger.api.checking import Checking
 from indexledger.api.candidates import Candidates
+from indexledger.api.checking import Checking
 from indexledger.api.comparing import Comparing
 from indexledger.api.correcting import Correcting
 from indexledger.api.explaining import Explaining

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from indexledger.cli import (
-    checking,
     candidates,
+    checking,
     comparing,
     correcting,
     demo,
