@@ -29,12 +29,13 @@ def define(draft: Draft, calendars: Calendars, file: RulebookFile) -> str:
     rules, register = file.rules, Register(draft.before)
     family = rules.id or next(iter(rules.variants))
     if family in register.needs:
-        if any(edition.rules == rules for edition in register.family(family).editions):
+        known, has_levels = register.family(family), last_position(draft, family) is not None
+        # Until it has levels, the same rules take up member indices that were defined after it.
+        is_settled = has_levels or set(_indices_named(register, rules)) <= set(known.uses)
+        if is_settled and any(edition.rules == rules for edition in known.editions):
             draft.summary = f"{family} is already defined by this rulebook"
             return family
-        if last_position(draft, family) or register.family(family).variants != tuple(
-            rules.variants
-        ):
+        if has_levels or not set(known.variants) <= set(rules.variants):
             raise refusal(
                 f"{family} is already defined, by different rules",
                 "Change them with `indexledger amend`, or give this index other codes",
@@ -85,7 +86,7 @@ def _adopt(
     defines: bool,
 ) -> None:
     rules = file.rules
-    uses = tuple(symbol for symbol in rules.named_symbols if symbol in register.owners)
+    uses = _indices_named(register, rules)
     if faults := [
         Fault(*fault, file.source.name) for fault in _clashes(draft, register, family, rules, uses)
     ]:
@@ -104,6 +105,10 @@ def _adopt(
             defines=defines,
         ),
     )
+
+
+def _indices_named(register: Register, rules: Rulebook) -> tuple[str, ...]:
+    return tuple(symbol for symbol in rules.named_symbols if symbol in register.owners)
 
 
 def _clashes(
