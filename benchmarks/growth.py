@@ -4,15 +4,19 @@ import os
 import random
 import shutil
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from itertools import islice
 from pathlib import Path
+from time import perf_counter
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
 from benchmarks.markets import SESSIONS, Market, large_caps, made_up
 from benchmarks.speed import replay
 from benchmarks.timing import Finding, best, command, shown, slower
-from indexledger import Ledger
+from indexledger import Ledger, Tick
 
 INDICES, MEMBERS = 1000, 50
 
@@ -60,7 +64,24 @@ def with_indices(folder: Path) -> Iterator[Finding]:
 
 
 def _live_cycle(ledger: Ledger, market: Market, what: str) -> Iterator[Finding]:
-    yield from ()
+    """A cycle takes in a new tick for every stock, and gives every index's level."""
+    today = market.on(market.days[-1])
+    closes = list(today.prices.select("symbol", "close").iter_rows())
+    start = datetime.combine(today.days[0], time(9, 30), ZoneInfo("America/New_York"))
+    ticks = (
+        Tick(
+            start + timedelta(seconds=15 * cycle + 5), symbol, Decimal(f"{close + cycle / 100:.2f}")
+        )
+        for cycle in range(12)
+        for symbol, close in closes
+    )
+    began, sent = perf_counter(), {}
+    for level in islice(ledger.live(ticks), 10 * INDICES):
+        sent[level.time] = perf_counter()
+    first, *_, last = sent.values()
+    yield Finding(f"{what}: opening `live`", shown(first - began))
+    cycle = (last - first) / (len(sent) - 1)
+    yield Finding(f"{what}: a `live` cycle", shown(cycle), "well inside 15 s", cycle < 3)
 
 
 def _correct(ledger: Ledger, market: Market, day: date, cases: int) -> None:

@@ -1,0 +1,37 @@
+"""The examples in the README and the tutorial, run as written."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from indexledger.cli.main import run
+
+ROOT = Path(__file__).resolve().parents[1]
+BLOCK = re.compile(r"(?:`(?P<file>[\w.]+)`:\n\n)?```(?P<kind>\w+)\n(?P<text>.*?)```", re.DOTALL)
+
+
+def run_session(text, capsys):
+    """Each `$` line must succeed. Output shown under it must match, with `...` for any text."""
+    for step in text.split("$ indexledger ")[1:]:
+        command, _, shown = step.partition("\n")
+        code = run(shlex.split(command))
+        out, err = capsys.readouterr()
+        assert code == 0, err
+        pattern = ".*".join(re.escape(part.strip()) for part in shown.split("..."))
+        assert not shown or re.fullmatch(pattern, (err + out).strip(), re.DOTALL), err + out
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_the_examples_give_the_output_shown(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("INDEXLEDGER_URL", raising=False)
+    for block in BLOCK.finditer((ROOT / page).read_text("utf-8")):
+        if block["file"]:
+            Path(block["file"]).write_text(block["text"], "utf-8")
+        elif block["kind"] == "console":
+            run_session(block["text"], capsys)
+        elif block["kind"] == "python":
+            exec(block["text"], {})
+    assert Path("indexledger.db").exists()
