@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Literal
+from itertools import count
 
 from indexledger.domain.calendar import DAY
 from indexledger.domain.errors import Refusal, Stop, refusal
@@ -23,19 +23,20 @@ from indexledger.projections.course import Course
 from indexledger.projections.facts import versions
 from indexledger.projections.history import key_text
 from indexledger.projections.market import Market
-from indexledger.projections.register import last_position, published_levels
+from indexledger.projections.register import Register, last_position, published_levels
 from indexledger.replay.changes import Change, Changes
 from indexledger.replay.impact import Impact, assess
 from indexledger.replay.intake import take_in
 from indexledger.replay.ports import Progress, no_progress
 from indexledger.replay.publication import named
 from indexledger.replay.reselection import differences
+from indexledger.replay.review import Cause, Review, Reviewed
 from indexledger.replay.snapshot import Draft
 from indexledger.replay.sources import Source
+from indexledger.replay.spread import Crew, Desk, spread, waves
 
 BY_POLICY = "correction policy"
 MOST_CHANGES_TOLD = 1000
-Cause = Literal["facts", "member", "selection", "rules"]
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class Correction:
     reselect: bool = False
     accept: bool = False  # vouch for closes that would stop publication
     progress: Progress = no_progress
+    crew: Crew | None = None
     changes: Changes = field(default_factory=lambda: Changes(correcting=True))
     cases: list[Case] = field(default_factory=list)
     _restated: dict[str, date] = field(default_factory=dict)  # each variant's first new level
@@ -105,54 +107,37 @@ class Correction:
         self._sweep(date.max, "member")
 
     def _sweep(self, since: date, cause: Cause, only: str | None = None) -> None:
-        """Each family in turn, so that one restated is corrected in those that hold it."""
-        market = Market(self.draft)
-        ids = market.register.ids
-        for done, name in enumerate(ids):
-            self.progress("Replaying", done, len(ids))
-            family = market.register.family(name)
-            members = min((self._restated.get(v, date.max) for v in family.uses), default=date.max)
-            own = since if only in (None, name) else date.max
-            through = _published_through(self.draft, family)
-            if through is None:
-                continue
-            try:
-                if own < date.max:
-                    self._select_again(market, family, own, through, cause)
-                if min(own, members) <= through:
-                    why = cause if own <= through else "member"
-                    self._open(market, family, min(own, members), through, why)
-            except Stop as stop:
-                raise Refusal(*named(family, stop.faults)) from None
-        self.progress("Replaying", len(ids), len(ids))
+        """Wave by wave, so that a family that is restated is corrected in those that hold it."""
+        desk, done = Desk(self.draft), count(1)
+        register = desk.market.register
+        self.progress("Replaying", 0, len(register.ids))
+        for wave in waves(register, register.ids):
+            reviews = [
+                Review(
+                    name,
+                    cause,
+                    since if only in (None, name) else date.max,
+                    self._restated_since(register, name),
+                    self.changes.selecting_since,
+                    self.reselect,
+                )
+                for name in wave
+            ]
+            for found in spread(self.crew, desk, reviews, wave):
+                if found and (found.impact.doubts or found.impact.first_day):
+                    family = register.family(found.impact.family)
+                    try:
+                        self._open(desk.market, family, found)
+                    except Stop as stop:
+                        raise Refusal(*named(family, stop.faults)) from None
+                self.progress("Replaying", next(done), len(register.ids))
 
-    def _select_again(
-        self, market: Market, family: Family, since: date, through: date, cause: Cause
-    ) -> None:
-        draft, course = self.draft, Course(market, family)
-        before = Course(Market(draft.before), family) if cause == "facts" else None
-        if self.reselect or self.changes.selecting_since < date.max:
-            first = since if self.reselect else self.changes.selecting_since
-            for difference in differences(draft, course, first, through, before):
-                draft.add(*difference.events(family))
-                draft.warnings.append(f"{family.id} selects anew: {difference}")
-        if self.reselect or since > through or cause != "facts":
-            return
-        try:
-            found = "; ".join(map(str, differences(draft, course, since, through, before)[:5]))
-        except Stop as stop:
-            found = f"nothing, as {stop.faults[0].cause}"
-        if found:
-            draft.warnings.append(
-                f"{family.id} keeps its recorded rebalances, though the corrected facts would have "
-                f"given {found}. To take that, pass --reselect, or use `indexledger replay`"
-            )
+    def _restated_since(self, register: Register, name: str) -> date:
+        held = register.family(name).uses if register.needs[name] else ()
+        return min((self._restated.get(variant, date.max) for variant in held), default=date.max)
 
-    def _open(
-        self, market: Market, family: Family, since: date, through: date, cause: Cause
-    ) -> None:
-        draft = self.draft
-        impact = assess(draft, Course(market, family), since, through)
+    def _open(self, market: Market, family: Family, found: Reviewed) -> None:
+        draft, (impact, since, through, cause) = self.draft, found
         vouched = [d.acceptance for d in impact.doubts if d.acceptance and self.accept]
         if doubts := [d for d in impact.doubts if d.acceptance not in vouched]:
             remedy = "Check the correction. If the close is right, pass --accept"

@@ -43,6 +43,12 @@ class Journal(Protocol):
     def writing(self) -> AbstractContextManager[None]:
         """Create the store if need be, and keep other writers out. Appends commit on leaving."""
 
+    def unfailing(self) -> AbstractContextManager[None]:
+        """If the store was out of reach for any read within, leaving raises that refusal.
+
+        So a caller that takes refusals for an index's faults cannot blame one for an outage.
+        """
+
     def append(self, stored: Sequence[Stored]) -> None: ...
 
     def close(self) -> None: ...

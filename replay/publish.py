@@ -1,6 +1,7 @@
 """Calculating and recording the levels that are not yet published."""
 
 from datetime import date
+from functools import partial
 
 from indexledger.domain.errors import Fault, Refusal, some
 from indexledger.domain.events import (
@@ -9,12 +10,14 @@ from indexledger.domain.events import (
 from indexledger.projections.market import Market
 from indexledger.replay.calendars import record_calendars
 from indexledger.replay.office import Office
+from indexledger.replay.ports import Calendars
 from indexledger.replay.publication import Publication, named, prepare
 from indexledger.replay.snapshot import Draft
+from indexledger.replay.spread import Crew, Desk, spread, waves
 
 
 def publish(
-    draft: Draft, office: Office, names: list[str], through: date | None
+    draft: Draft, office: Office, names: list[str], through: date | None, crew: Crew | None = None
 ) -> list[Publication]:
     """One family's bad data stops only that family, and those that hold it."""
     market = Market(draft)
@@ -32,23 +35,18 @@ def publish(
                 )
         except Refusal as error:
             unready[family.id] = Publication(family.id, faults=named(family, error.faults))
-    market, publications, calendars_only = Market(draft), [], len(draft.events)
-    for done, name in enumerate(ids):
-        office.progress("Publishing", done, len(ids))
-        publications.append(
-            unready.get(name)
-            or prepare(
-                market,
-                register.family(name),
-                horizon,
-                through is None,
-                draft.before.entry,
-                office.calendars,
-            )
-        )
-        draft.add(*publications[-1].events)
-        draft.warnings += publications[-1].warnings
-    office.progress("Publishing", len(ids), len(ids))
+    desk, calendars_only = Desk(draft), len(draft.events)
+    task = partial(_prepare, horizon, through is None, office.calendars)
+    publications: list[Publication] = []
+    office.progress("Publishing", 0, len(ids))
+    for wave in waves(register, ids):
+        ready = [name for name in wave if name not in unready]
+        prepared = spread(crew, desk, [partial(task, name) for name in ready], ready)
+        for name in wave:
+            publications.append(publication := unready.get(name) or next(prepared))
+            draft.add(*publication.events)
+            draft.warnings += publication.warnings
+            office.progress("Publishing", len(publications), len(ids))
     if len(draft.events) == calendars_only:
         draft.events.clear()
     count = sum(len(levels) for each in publications for levels in each.levels.values())
@@ -59,6 +57,13 @@ def publish(
         else "Nothing to publish"
     )
     return publications
+
+
+def _prepare(
+    horizon: date, may_wait: bool, calendars: Calendars, name: str, desk: Desk
+) -> Publication:
+    family = desk.market.register.family(name)
+    return prepare(desk.market, family, horizon, may_wait, desk.draft.before.entry, calendars)
 
 
 def _last_quote_day(market: Market) -> date:

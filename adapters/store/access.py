@@ -14,6 +14,7 @@ from sqlalchemy import Connection
 from sqlalchemy.exc import SQLAlchemyError
 
 from indexledger.adapters.store.database import Database
+from indexledger.domain.entry import DAMAGE_REMEDY
 from indexledger.domain.errors import Refusal
 
 T = TypeVar("T")
@@ -31,6 +32,7 @@ class Access:
         self._errors = (SQLAlchemyError, database.engine.dialect.loaded_dbapi.Error)
         self._turn = RLock()
         self._writes: dict[int, _Write] = {}  # by thread, while it holds the lock
+        self._failures: dict[int, list[Refusal]] = {}  # by thread, within `unfailing`
 
     @property
     def is_writing(self) -> bool:
@@ -71,6 +73,17 @@ class Access:
             finally:
                 del self._writes[get_ident()]
                 connection.close()
+
+    @contextmanager
+    def unfailing(self) -> Iterator[None]:
+        failures = self._failures[get_ident()] = []
+        try:
+            yield
+        finally:
+            del self._failures[get_ident()]
+        for failure in failures:
+            if failure.faults[0].remedy != DAMAGE_REMEDY:
+                raise failure
 
     def _connected(self, step: Callable[[Connection], T]) -> T:
         with self._database.engine.connect() as connection:
@@ -114,7 +127,9 @@ class Access:
                 elif database.is_busy(_origin(error)) and time.monotonic() < deadline:
                     time.sleep(0.001)
                 else:
-                    raise database.explain(_origin(error), committing) from None
+                    failure = database.explain(_origin(error), committing)
+                    self._failures.get(get_ident(), []).append(failure)
+                    raise failure from None
 
 
 def _origin(error: BaseException) -> BaseException:

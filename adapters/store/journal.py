@@ -8,7 +8,7 @@ It reads one stream at a time, so ranges of streams are read with SQL on its tab
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from typing import Any
 from uuid import UUID
@@ -122,6 +122,9 @@ class SqlJournal:
         with self._access.writing():
             self._access.run(self._create)
             yield
+
+    def unfailing(self) -> AbstractContextManager[None]:
+        return self._access.unfailing()
 
     def append(self, stored: Sequence[Stored]) -> None:
         from indexledger.adapters.store.recorder import insert

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import get_args
 
+from indexledger.adapters.cluster import hired
 from indexledger.adapters.readers import ReadOptions, read_sources
 from indexledger.api.base import Area, AsKnown, Day, as_list, day_of, moment, number_of, one_of
 from indexledger.api.cases import Case, case_row, notice_text
@@ -35,15 +36,18 @@ class Replaying(Area):
         dry_run: bool = False,
         reselect: bool = False,
         accept: bool = False,
+        workers: int | None = None,
+        scheduler: str | None = None,
     ) -> CorrectionReceipt:
         def work(draft: Draft) -> tuple[tuple[str, ...], list[Case]]:
             if not draft.before.entry:
                 self._office.snapshot()  # refuses if there is no ledger
-            step(done := Correction(draft, ruling, reselect, accept, self._office.progress))
+            step(done := Correction(draft, ruling, reselect, accept, self._office.progress, crew))
             market = Market(draft)
             return tuple(map(str, done.changes.each)), [case_row(market, c) for c in done.cases]
 
-        written = self._office.write(command, require_text(reason, "--reason"), work, dry_run)
+        with hired(self._office.journal, workers, scheduler) as crew:
+            written = self._office.write(command, require_text(reason, "--reason"), work, dry_run)
         changes, cases = written.result
         return receipt(CorrectionReceipt, written, changes=changes, cases=Table(Case, cases))
 
@@ -62,12 +66,15 @@ class Correcting(Replaying):
         accept: bool = False,
         currency: str | None = None,
         options: ReadOptions | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
     ) -> CorrectionReceipt:
         """Replace, add or withdraw the files' facts, and replay every index that used them.
 
         Each family that differs gets a case. `decision` closes them all; without one, each
         rulebook's policy decides where it can. `reselect` takes the selections that the
         corrected facts give. `accept` vouches for closes that would stop publication.
+        `workers` processes, or the Dask cluster at `scheduler`, share the replays.
         """
         ruling = _ruling(decision, reason, approved_by)
         reading = replace(options or ReadOptions(), withdraw=withdraw)
@@ -80,6 +87,8 @@ class Correcting(Replaying):
             dry_run=dry_run,
             reselect=reselect,
             accept=accept,
+            workers=workers,
+            scheduler=scheduler,
         )
 
     def correct_price(
@@ -94,6 +103,8 @@ class Correcting(Replaying):
         approved_by: str | None = None,
         reselect: bool = False,
         accept: bool = False,
+        workers: int | None = None,
+        scheduler: str | None = None,
     ) -> CorrectionReceipt:
         """`correct` for one close. None withdraws it."""
         day, number = day_of(date), None if close is None else number_of(close)
@@ -104,7 +115,15 @@ class Correcting(Replaying):
 
         ruling = _ruling(decision, reason, approved_by)
         return self._replay(
-            "correct", reason, step, ruling, dry_run=dry_run, reselect=reselect, accept=accept
+            "correct",
+            reason,
+            step,
+            ruling,
+            dry_run=dry_run,
+            reselect=reselect,
+            accept=accept,
+            workers=workers,
+            scheduler=scheduler,
         )
 
     def replay(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from indexledger.adapters.cluster import hired
 from indexledger.api.base import Area, Day, day_of
 from indexledger.api.results import Receipt, Table, receipt
 from indexledger.api.rulebooks import load_rulebook
@@ -48,17 +49,26 @@ class Publishing(Area):
         )
 
     def publish(
-        self, *indices: str | Iterable[str], through: Day | None = None, reason: str = ""
+        self,
+        *indices: str | Iterable[str],
+        through: Day | None = None,
+        reason: str = "",
+        workers: int | None = None,
+        scheduler: str | None = None,
     ) -> PublishReceipt:
         """Record the levels not yet published, for these indices and any they hold, or for all.
 
         It goes through the last day on which every member that could trade has a close, or on
         to `through` with carried prices. A family that is stopped by bad data records nothing.
         The others are recorded, and then `Refusal` is raised with that entry as its `receipt`.
+        `workers` processes, or the Dask cluster at `scheduler`, share the calculation.
         """
         names = [n for given in indices for n in ([given] if isinstance(given, str) else given)]
         last, office = None if through is None else day_of(through), self._office
-        written = office.write("publish", reason, lambda draft: publish(draft, office, names, last))
+        with hired(office.journal, workers, scheduler) as crew:
+            written = office.write(
+                "publish", reason, lambda draft: publish(draft, office, names, last, crew)
+            )
         rows = (
             NewLevels(variant, min(levels), max(levels), len(levels), levels[max(levels)])
             for publication in written.result

@@ -59,6 +59,8 @@ def correct(
     accept: Annotated[
         bool, typer.Option("--accept", help="Vouch for closes that would stop publication.")
     ] = False,
+    workers: options.WorkersOption = None,
+    scheduler: options.SchedulerOption = None,
     format: FormatOption = Format.table,
     ledger: LedgerOption = None,
     *,
@@ -76,6 +78,8 @@ def correct(
         "approved_by": approved_by,
         "reselect": reselect,
         "accept": accept,
+        "workers": workers,
+        "scheduler": scheduler,
     }
     with opened(ledger) as book:
         if price:

@@ -48,6 +48,12 @@ ApproverOption = Annotated[
 DryRunOption = Annotated[
     bool, typer.Option("--dry-run", help="Show the result, and record nothing.")
 ]
+WorkersOption = Annotated[
+    int | None, typer.Option("--workers", metavar="N", help="Calculate in N processes.")
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Calculate on a Dask cluster.")
+]
 RulebookArgument = Annotated[
     str,
     typer.Argument(metavar="RULEBOOK", help="A TOML file, or a name from `indexledger rulebooks`."),

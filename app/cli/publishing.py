@@ -40,6 +40,8 @@ def publish(
         str | None, typer.Option(metavar="DATE", help="Go on to this day, carrying missing closes.")
     ] = None,
     reason: ReasonOption = "",
+    workers: options.WorkersOption = None,
+    scheduler: options.SchedulerOption = None,
     ledger: LedgerOption = None,
 ) -> None:
     """Calculate and record the levels not yet published.
@@ -47,7 +49,9 @@ def publish(
     It goes through the last day on which every member that could trade has a close.
     """
     with opened(ledger) as book:
-        receipt = book.publish(indices or [], through=through, reason=reason)
+        receipt = book.publish(
+            indices or [], through=through, reason=reason, workers=workers, scheduler=scheduler
+        )
     if receipt.published:
         show(receipt.published, Format.table)
     report(receipt)

@@ -1,0 +1,57 @@
+"""Workers on this machine. loky, unlike multiprocessing, never runs the caller's script again."""
+
+import os
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from loky import BrokenProcessPool, ProcessPoolExecutor
+
+from indexledger.adapters.cluster.worker import Order, packed, unpacked, work
+from indexledger.domain.errors import refusal
+from indexledger.replay.spread import Done, Job, Pin
+
+ATTEMPTS = 3  # in a row, with no batch finished
+
+
+class Processes:
+    def __init__(self, address: str, size: int) -> None:
+        self._address, self.size = address, size
+        self._pool = self._started()
+
+    def run(self, pin: Pin, batches: Sequence[Sequence[Job[Any]]]) -> Iterator[list[Done]]:
+        order, left, failures = Order(self._address, pin), deque(map(packed, batches)), 0
+        while left:
+            try:
+                for future in [self._pool.submit(work, order, batch) for batch in left]:
+                    yield unpacked(future.result())
+                    left.popleft()
+                    failures = 0
+            except BrokenProcessPool:
+                if (failures := failures + 1) == ATTEMPTS:
+                    raise refusal(
+                        f"worker processes died {ATTEMPTS} times in a row",
+                        "Nothing was recorded. If memory ran out, use fewer --workers",
+                    ) from None
+                self.close()
+                self._pool = self._started()
+
+    def close(self) -> None:
+        self._pool.shutdown(kill_workers=True)
+
+    def _started(self) -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(self.size, initializer=_end_with, initargs=(os.getpid(),))
+
+
+def _end_with(writer: int) -> None:
+    """A writer that is killed cannot dismiss its workers."""
+
+    def watch() -> None:
+        while os.getppid() == writer:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()

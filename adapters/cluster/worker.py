@@ -1,0 +1,71 @@
+"""What runs on a worker. All travels as bytes, so that a worker of another release can say so."""
+
+import pickle
+import threading
+from collections.abc import Sequence
+from contextlib import closing
+from importlib.metadata import version
+from typing import Any
+from uuid import uuid4
+
+from indexledger.adapters.store.journal import SqlJournal
+from indexledger.domain.errors import Refusal, refusal
+from indexledger.domain.events import RULES_VERSION
+from indexledger.replay.spread import Desk, Done, Job, Pin, work_through
+
+
+class Order:
+    """What a run's batches share. Dask logs a failed task's arguments, so its repr shows none."""
+
+    def __init__(self, address: str, pin: Pin) -> None:
+        self.name, self.release = uuid4().hex, _release()
+        self.address, self.pin = address, pickle.dumps(pin)
+
+
+class _Kept(threading.local):
+    """The last order's desk, for its next batch."""
+
+    order = ""
+    journal: SqlJournal
+    desk: Desk
+    batches: set[bytes]
+
+
+_kept = _Kept()
+
+
+def packed(batch: Sequence[Job[Any]]) -> bytes:
+    return pickle.dumps(batch)
+
+
+def unpacked(answer: bytes) -> list[Done]:
+    done: list[Done] = pickle.loads(answer)
+    return done
+
+
+def work(order: Order, batch: bytes) -> bytes:
+    try:
+        return pickle.dumps(_work(order, batch))
+    except Refusal as error:
+        _kept.order = ""
+        return pickle.dumps([Done(error)])
+
+
+def _work(order: Order, batch: bytes) -> list[Done]:
+    # A batch that comes again must not find its own events in the draft.
+    if _kept.order != order.name or batch in _kept.batches:
+        if order.release != _release():
+            raise refusal(
+                f"a worker runs indexledger {_release()}, and the writer {order.release}",
+                "Install the same release on every machine",
+            )
+        with closing(SqlJournal(order.address)) as journal:
+            _kept.desk = pickle.loads(order.pin).desk(journal)
+        _kept.order, _kept.journal, _kept.batches = order.name, journal, set()
+    _kept.batches.add(batch)
+    with closing(_kept.journal) as journal, journal.unfailing():
+        return work_through(_kept.desk, pickle.loads(batch))
+
+
+def _release() -> str:
+    return f"{version('indexledger')} (calculation rules {RULES_VERSION})"
