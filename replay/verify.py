@@ -1,8 +1,9 @@
 """Verifying a ledger: first its chain, then all that it has calculated."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from indexledger.domain.entry import GENESIS, Stored, decode_seal
 from indexledger.domain.errors import Refusal, refusal
@@ -11,7 +12,8 @@ from indexledger.replay.chain import Broken, Omitted, sealed_entries
 from indexledger.replay.office import Office
 from indexledger.replay.ports import Progress, no_progress
 from indexledger.replay.recompute import Finding, Outcome, recompute
-from indexledger.replay.snapshot import Snapshot
+from indexledger.replay.snapshot import Draft, Snapshot
+from indexledger.replay.spread import Crew, Desk, batches_for, spread
 
 RESTORE = "Restore the ledger from a backup or an export"
 UPGRADE = "Upgrade indexledger"
@@ -32,17 +34,33 @@ class Report:
         self.outcome.findings.append(Finding(entry, "", cause, remedy))
 
 
-def verify(office: Office, head: str | None) -> Report:
+def verify(office: Office, head: str | None, crew: Crew | None = None) -> Report:
     kept, journal = hash_of(head), office.journal
     if not journal.exists():
         office.snapshot()  # refuses
     last = journal.head()
     _refuse_newer_format(last)
-    report = check_chain(journal.scan(), kept, office.progress, last.entry if last else 0)
-    if not report.outcome.findings:
-        known = Snapshot(journal, len(report.hashes))
-        report.outcome.add(recompute(known, Register(known).ids, progress=office.progress))
+    with journal.unfailing():
+        report = check_chain(journal.scan(), kept, office.progress, last.entry if last else 0)
+        if not report.outcome.findings:
+            for outcome in _recomputed(office, Snapshot(journal, len(report.hashes)), crew):
+                report.outcome.add(outcome)
     return report
+
+
+def _recomputed(office: Office, known: Snapshot, crew: Crew | None) -> Iterator[Outcome]:
+    ids = Register(known).ids
+    if crew is None:
+        yield recompute(known, ids, progress=office.progress)
+        return
+    jobs = [partial(_recompute_at_desk, batch) for batch in batches_for(crew, ids)]
+    for done, outcome in enumerate(spread(crew, Desk(Draft(known, office.clock())), jobs), 1):
+        office.progress("Recomputing", done, len(jobs))
+        yield outcome
+
+
+def _recompute_at_desk(ids: Sequence[str], desk: Desk) -> Outcome:
+    return recompute(desk.draft.before, ids)
 
 
 def check_chain(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from indexledger.adapters.cluster import hired
 from indexledger.api.base import Area
 from indexledger.api.results import Table
 from indexledger.replay.verify import Report, verify
@@ -50,13 +51,17 @@ class Verification:
 
 
 class Verifying(Area):
-    def verify(self, *, head: str | None = None) -> Verification:
+    def verify(
+        self, *, head: str | None = None, workers: int | None = None, scheduler: str | None = None
+    ) -> Verification:
         """Check the chain, and recompute every level, checkpoint and selection ever recorded.
 
         `head` is a hash that was kept elsewhere. It must still be part of the chain: nothing
         else can show that entries were cut off the end, or that the ledger was rewritten.
+        `workers` processes, or the Dask cluster at `scheduler`, share the recomputing.
         """
-        return verification_of(verify(self._office, head))
+        with hired(self._office.journal, workers, scheduler) as crew:
+            return verification_of(verify(self._office, head, crew))
 
 
 def verification_of(report: Report) -> Verification:

@@ -23,12 +23,14 @@ HeadOption = Annotated[
 @commands.command(rich_help_panel=options.AUDIT)
 def verify(
     head: HeadOption = None,
+    workers: options.WorkersOption = None,
+    scheduler: options.SchedulerOption = None,
     format: options.FormatOption = Format.table,
     ledger: options.LedgerOption = None,
 ) -> None:
     """Check the chain, and recompute every level ever published from what was known then."""
     with options.opened(ledger) as book:
-        found = book.verify(head=head)
+        found = book.verify(head=head, workers=workers, scheduler=scheduler)
     conclude(found, format, head)
 
 

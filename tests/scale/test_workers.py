@@ -1,0 +1,175 @@
+"""Workers record the very events that one process would."""
+
+import os
+import pickle
+import subprocess
+import sys
+from datetime import UTC, datetime
+from functools import partial
+
+import pytest
+
+from indexledger import Ledger, Refusal
+from indexledger.adapters.cluster import dask, worker
+from indexledger.adapters.store.journal import SqlJournal
+from indexledger.replay import spread
+from tests.scale import book
+from tests.scale.cluster import Cluster, Fatal, note
+from tests.store.server import PASSWORD, free_port
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    started = Cluster(tmp_path_factory.mktemp("dask"))
+    yield started
+    started.stop()
+    assert PASSWORD not in started.log.read_text()
+
+
+@pytest.fixture(params=["processes", "dask"])
+def crew(request):
+    if request.param == "processes":
+        return {"workers": 2}
+    (cluster := request.getfixturevalue("cluster")).staff(2)
+    return {"scheduler": cluster.address}
+
+
+@pytest.fixture
+def doom(monkeypatch):
+    """Have the last job of each wave kill its worker: once if given a grave, else always."""
+    batches_for = spread.batches_for
+
+    def doom(grave):
+        def doomed(crew, jobs):
+            return batches_for(crew, [*jobs[:-1], Fatal(jobs[-1], grave)])
+
+        monkeypatch.setattr(spread, "batches_for", doomed)
+
+    return doom
+
+
+def run_book(location, folder, **crew):
+    """A bad close stops one family. Then a restatement reaches the holders, and selects anew."""
+    (facts := folder / "facts.csv").write_text(
+        "date,symbol,close\n2024-01-01,BAD,10\n2024-01-02,BAD,1000\n"
+    )
+    (members := folder / "members.csv").write_text(
+        "date,list,symbol\n2024-01-01,L,S01\n2024-01-01,L,S02\n"
+    )
+    (listed := folder / "LISTED.toml").write_text(
+        book.RULEBOOK.format(code="LISTED", members="").replace("members = ", 'list = "L"')
+    )
+    with Ledger.open(location) as ledger:
+        ledger.import_files([facts, members])
+        book.define(ledger, folder, {"STOPPED": ["BAD", "S00"], "WAITING": ["STOPPED", "F1"]})
+        ledger.define(listed)
+        with pytest.raises(Refusal, match=r"^STOPPED: .*BAD") as stopped:
+            ledger.publish(through=book.DAYS[-1], **crew)
+        published = stopped.value.receipt
+        facts.write_text("date,symbol,close\n2024-03-06,S01,120\n")
+        members.write_text("date,list,symbol\n2024-01-01,L,S01\n2024-01-01,L,S03\n")
+        corrected = ledger.correct([facts, members], reason="Vendor error", **crew)
+        verified = ledger.verify(**crew)
+    assert {row.index for row in published.published} == {*book.MEMBERS, "LISTED"}
+    assert {case.family for case in corrected.cases} == {"F0", "LISTED", "MIX", "TOP"}
+    assert verified.ok
+    return published.warnings, corrected.warnings, verified.levels, book.events_of(location)
+
+
+@pytest.fixture(scope="module")
+def serial(unpublished, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("serial")
+    return run_book(book.filled(folder / "book.db", unpublished), folder)
+
+
+def test_workers_record_what_one_process_would_though_one_is_killed(
+    location, crew, unpublished, serial, doom, tmp_path
+):
+    doom(grave := tmp_path / "grave")
+    assert run_book(book.filled(location, unpublished), tmp_path, **crew) == serial
+    assert int(grave.read_text()) != os.getpid()
+
+
+def test_the_commands_take_a_scheduler(cli, cluster, unpublished, tmp_path):
+    cluster.staff(2)
+    book.filled(tmp_path / "book.db", unpublished)
+    alone = book.filled(tmp_path / "alone.db", unpublished)
+    correct = ["correct", "--price", "S00", "2024-05-01", "130", "--reason", "Vendor error"]
+    ruling = ["--decision", "catch-up", "--approved-by", "Index Committee"]
+    for command in (["publish"], correct + ruling, ["verify"]):
+        assert cli(*command, "--scheduler", cluster.address).code == 0
+        assert cli(*command, "--ledger", alone).code == 0
+    assert book.events_of(tmp_path / "book.db") == book.events_of(alone)
+
+
+def test_a_script_with_no_main_guard_runs_once(unpublished, write, tmp_path):
+    path = book.filled(tmp_path / "book.db", unpublished)
+    text = f"from indexledger import *\nprint(Ledger.open({str(path)!r}).publish(workers=2).entry)"
+    done = subprocess.run([sys.executable, write("run.py", text)], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == (f"{unpublished[-1].entry + 1}\n", "")
+
+
+def test_processes_that_keep_dying_record_nothing(cli, unpublished, doom, tmp_path, monkeypatch):
+    monkeypatch.setattr("indexledger.adapters.cluster.processes.ATTEMPTS", 1)
+    path = book.filled(tmp_path / "book.db", unpublished)
+    doom(None)
+    code, _, err = cli("publish", "F0", "--workers", 2)
+    assert (code, "worker processes died" in err) == (2, True)
+    assert book.rows_of(path) == unpublished
+
+
+def test_a_cluster_that_loses_every_worker_records_nothing(
+    cli, cluster, unpublished, doom, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(dask, "DESERTED_SECONDS", 0)
+    cluster.staff(2)
+    path = book.filled(tmp_path / "book.db", unpublished)
+    doom(None)
+    code, _, err = cli("publish", "F0", "--scheduler", cluster.address)
+    assert (code, "has no workers" in " ".join(err.split())) == (2, True)
+    assert book.rows_of(path) == unpublished
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--workers 0", "from 1 to"),
+        ("--workers 2 --scheduler tcp://127.0.0.1:{port}", "exclude each other"),
+        ("--workers 2 --ledger :memory:", "in memory"),
+        ("--scheduler tcp://127.0.0.1:{port}", "no Dask scheduler answers"),
+        ("--scheduler odd://127.0.0.1:{port}", "no Dask scheduler answers"),
+        ("--scheduler tcp://127.0.0.1:port", "no Dask scheduler answers"),
+    ],
+)
+def test_a_crew_that_cannot_be_had_is_refused(cli, monkeypatch, options, cause):
+    monkeypatch.setattr(dask, "CONNECT_SECONDS", 0.2)
+    code, _, err = cli("publish", *options.format(port=free_port()).split())
+    assert (code, cause in " ".join(err.split())) == (2, True)
+
+
+def test_a_scheduler_without_its_extra_says_what_to_install(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert "indexledger[cluster]" in cli("publish", "--scheduler", "tcp://127.0.0.1:1").err
+
+
+def test_a_worker_refuses_another_ledger_and_another_release(unpublished, tmp_path):
+    seal = unpublished[-1]
+    pin = spread.Pin(seal.entry, [seal], datetime.now(UTC), [])
+    same = book.filled(tmp_path / "same.db", unpublished)
+    other = book.filled(tmp_path / "other.db", [*unpublished[:-1], seal._replace(state=b"{}")])
+
+    def answer(path, **changes):
+        vars(order := worker.Order(SqlJournal(path).address, pin)).update(changes)
+        return str(worker.unpacked(worker.work(order, pickle.dumps([]))))
+
+    assert answer(same) == "[]"
+    assert "does not find this ledger's entry" in answer(other)
+    assert "does not find this ledger's entry" in answer(tmp_path / "absent.db")
+    assert "and the writer 0.0.1" in answer(same, release="0.0.1")
+
+
+def test_batches_share_a_desk_but_one_that_comes_again_starts_afresh(unpublished, tmp_path):
+    pin = spread.Pin(unpublished[-1].entry, unpublished[-1:], datetime.now(UTC), [])
+    order = worker.Order(str(book.filled(tmp_path / "book.db", unpublished)), pin)
+    answers = [worker.work(order, worker.packed([partial(note, word)])) for word in "aba"]
+    assert [worker.unpacked(each)[0].result for each in answers] == ["a", "ab", "a"]
