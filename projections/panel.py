@@ -50,10 +50,12 @@ class Panel:
         self._read_closes(earliest, last)
         self.actions = self._by_row(actions)
         self._stand_ins: dict[int, int] = {}  # the row from which a stand-in follows actions
+        self.faults: dict[tuple[int, int], Stop] = {}  # they matter only if the security is held
+        # A halted parent's price depends on what its spin-off stood at before the checkpoint.
+        self._carry(row for row in self.actions if row <= self.start)
         for security, price in untraded.items():
             self._stand_in(self.columns[security], self.start, Fraction(price))
-            self._stand_ins[self.columns[security]] += 1  # it has followed that day's actions
-        self._carry()
+        self._carry(row for row in self.actions if row > self.start)
 
     def row_of(self, day: date) -> int:
         """The day's row, or the next calculation day's."""
@@ -208,11 +210,10 @@ class Panel:
         by_row.pop(len(self.days), None)
         return dict(by_row)
 
-    def _carry(self) -> None:
+    def _carry(self, rows: Iterable[int]) -> None:
         """Make carried prices follow corporate actions, a day at a time."""
-        self.faults: dict[tuple[int, int], Stop] = {}  # they matter only if the security is held
         gaps = self._close_days
-        for row in sorted(self.actions) if gaps else ():
+        for row in sorted(rows) if gaps else ():
             for column, action in self.actions[row]:
                 if self.adds(action):
                     self._stand_in_for_child(row, column, action)

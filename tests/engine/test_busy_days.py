@@ -48,3 +48,10 @@ def test_a_spin_off_may_pay_a_dividend_on_the_day_of_its_first_close(ledger, set
     )
     ledger.publish()
     assert printed(ledger, start="2025-03-07") == "100.00 100.00"
+
+
+def test_a_halted_parent_stays_less_its_untraded_spin_off_across_a_checkpoint(ledger, set_up):
+    set_up(BASE | dict.fromkeys([4, 5, 6], "BBB 25"), "2025-03-04,AAA,spin_off,,1,1,10,KID")
+    ledger.publish(through="2025-03-05")
+    ledger.publish(through="2025-03-06")
+    assert printed(ledger) == "100.00 100.00 100.00 100.00"
