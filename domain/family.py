@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 from indexledger.domain.calendar import DAY
 from indexledger.domain.events import RulebookAdopted
@@ -62,8 +63,15 @@ class Family:
         edition = self.edition_on(day)
         if symbol in edition.uses:
             return INDEX_PREFIX + symbol, day
-        first = next((e for e in self.editions if symbol in e.rules.named_symbols), edition)
-        return symbol, first.rules.base.date if first is self.editions[0] else first.effective
+        return symbol, self._first_named.get(symbol) or self._meaning_day(edition)
+
+    @cached_property
+    def _first_named(self) -> dict[str, date]:
+        latest_first = reversed(self.editions)
+        return {s: self._meaning_day(e) for e in latest_first for s in e.rules.named_symbols}
+
+    def _meaning_day(self, edition: RulebookAdopted) -> date:
+        return self.base_date if edition is self.editions[0] else edition.effective
 
     def live_from(self, variant: str) -> date:
         """Levels before this day are back-tested."""
