@@ -2,7 +2,7 @@
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: install lint test test-install demo clean
+.PHONY: install lint test faults test-install demo clean
 
 $(UV):
 	python3 -m venv .tools
@@ -22,6 +22,10 @@ test: lint
 
 test-install: install
 	TEST_INSTALL=1 $(BIN)/pytest tests/engine/test_installed.py
+
+# `make test` runs a sample of these.
+faults: install
+	LONG_FAULTS=1 $(BIN)/pytest -rP tests/scale tests/store
 
 demo: install
 	rm -f demo.db demo.db-wal demo.db-shm

@@ -1,6 +1,10 @@
+import os
+
 import pytest
 
 from tests.scale import book
+
+IS_LONG = bool(os.environ.get("LONG_FAULTS"))
 
 
 @pytest.fixture(scope="session")
