@@ -98,8 +98,9 @@ def decode(stored: Stored) -> Event:
     try:
         if kind is not PricesRecorded:
             return kind.model_validate_json(stored.state)
-        line, _, payload = stored.state.partition(b"\n")
-        return kind.model_validate_json(line).model_copy(update={"payload": payload})
+        end = stored.state.find(b"\n") + 1
+        payload = memoryview(stored.state)[end:]  # not copied, as a reader may want one row of it
+        return kind.model_validate_json(stored.state[:end]).model_copy(update={"payload": payload})
     except ValidationError:
         raise refusal(
             f"a '{name}' event in entry {stored.entry} is damaged", DAMAGE_REMEDY

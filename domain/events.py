@@ -8,7 +8,7 @@ from datetime import date
 from decimal import Decimal
 from typing import ClassVar, Generic, Literal, NamedTuple, TypeVar
 
-from pydantic import Field
+from pydantic import Field, InstanceOf
 
 from indexledger.domain import facts
 from indexledger.domain.facts import ALWAYS
@@ -139,7 +139,7 @@ class PricesRecorded(Event):
     volumes: Packing
     sources: tuple[int | None, ...]  # one for all the rows, or one for each
     withdrawn: bool = False
-    payload: bytes = Field(default=b"", exclude=True, repr=False)
+    payload: bytes | InstanceOf[memoryview] = Field(default=b"", exclude=True, repr=False)
 
     @property
     def filing(self) -> Filing:

@@ -39,7 +39,9 @@ class Packing:
         whole = np.ascontiguousarray(values // 10**self.zeros, dtype="<i8")
         return whole.view(np.uint8).reshape(-1, 8)[:, : self.width].tobytes()
 
-    def unpack(self, packed: bytes, offset: int, shape: tuple[int, int], rows: Ints) -> Ints:
+    def unpack(
+        self, packed: bytes | memoryview, offset: int, shape: tuple[int, int], rows: Ints
+    ) -> Ints:
         """The chosen rows of a packed matrix. Eight spare bytes must follow the matrix."""
         # Read overlapping 8-byte words in place, then drop the bytes that are the next value's.
         strides = (shape[1] * self.width, self.width)
