@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexledger.domain.actions import KINDS, ZERO, Terms, application_order
-from indexledger.domain.calendar import DAY
+from indexledger.domain.calendar import DAY, Calendar
 from indexledger.domain.errors import Fault, Stop
 from indexledger.domain.facts import LISTING_KINDS, Action, Detail
 from indexledger.domain.numbers import PRICE_PLACES, PRICE_SCALE, plain, to_units
@@ -40,10 +40,11 @@ class Panel:
         untraded: Mapping[str, Decimal],
     ) -> None:
         self.market, self.rules = market, rules
-        earliest, actions, self._parents = _gather(market, list(securities), first, last)
+        calendar = market.calendar(rules.calendar)
+        earliest, actions, self._parents = _gather(market, calendar, list(securities), first, last)
         self.securities = sorted(actions)
         self.columns = {security: column for column, security in enumerate(self.securities)}
-        sessions = market.calendar(rules.calendar).ordinals(earliest, last)
+        sessions = calendar.ordinals(earliest, last)
         self.ordinals = np.union1d(sessions, [earliest.toordinal(), first.toordinal()])
         self.days = [date.fromordinal(day) for day in self.ordinals.tolist()]
         self.start = self.row_of(first)
@@ -283,7 +284,7 @@ def _has_money(action: Action) -> bool:
 
 
 def _gather(
-    market: Market, securities: Sequence[str], first: date, last: date
+    market: Market, calendar: Calendar, securities: Sequence[str], first: date, last: date
 ) -> tuple[date, dict[str, list[Action]], dict[str, str]]:
     """The earliest day needed, the actions of everything involved, and spin-offs' parents."""
     earliest = _reach_back(market, securities, first)
@@ -291,6 +292,8 @@ def _gather(
     parents: dict[str, str] = {}
     unread = list(dict.fromkeys(securities))
     while unread:
+        if earliest < first:  # actions go by a session's prices and FX, never a day off's
+            earliest = calendar.previous_session(earliest + DAY)
         found = market.actions(unread, earliest + DAY, last)
         actions.update(found)
         reach, others = earliest, set()
@@ -300,7 +303,7 @@ def _gather(
                     others.add(other := market.securities.other_in(action))
                     if action.kind == "spin_off":
                         parents[other] = security
-                    before = market.last_close_day(other, action.date - DAY)
+                    before = market.last_close_day(other, calendar.previous_session(action.date))
                     reach = min(reach, before or reach)
         unread = sorted(others - set(actions))
         if reach < earliest:

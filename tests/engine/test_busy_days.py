@@ -55,3 +55,14 @@ def test_a_halted_parent_stays_less_its_untraded_spin_off_across_a_checkpoint(le
     ledger.publish(through="2025-03-05")
     ledger.publish(through="2025-03-06")
     assert printed(ledger) == "100.00 100.00 100.00 100.00"
+
+
+def test_a_price_carried_from_a_day_off_follows_actions_at_a_sessions_fx(ledger, set_up, write):
+    week = dict.fromkeys(range(3, 8), "AAA 50, BBB 25")
+    set_up(week | {8: "AAA 50", 10: "BBB 25", 11: "BBB 25"})
+    rates = "date,base,quote,rate\n2025-03-07,EUR,USD,1\n2025-03-08,EUR,USD,2\n"
+    dividend = "ex_date,symbol,kind,amount,currency\n2025-03-10,AAA,dividend,5,EUR\n"
+    ledger.import_files([write("fx.csv", rates), write("dividend.csv", dividend)])
+    ledger.publish(through="2025-03-10")
+    ledger.publish(through="2025-03-11")
+    assert printed(ledger, start="2025-03-10") == "100.00 100.00"
