@@ -36,3 +36,4 @@ def test_a_real_error_is_restated_and_stays_as_known_then(cli, ledger, data, tmp
     assert all_series(ledger, expected, view="recalculated") == expected
     assert all_series(ledger, expected, view="first") == erroneous
     assert all_series(ledger, expected, as_known=published) == erroneous
+    assert cli("verify").code == 0

@@ -109,6 +109,7 @@ class Desk:
     def close(self):
         for entry in self.answers:
             self.check_as_known(entry)
+        assert not self.ledger.verify().problems
 
     def _views(self, **options):
         return {view: all_series(self.ledger, VARIANTS, view=view, **options) for view in VIEWS}

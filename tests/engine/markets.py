@@ -46,7 +46,7 @@ class MadeUpMarket:
         self.days = calendar.between(self.base, self.base + DAY * pick.choice([15, 35, 35, 110]))
         self.currencies = pick.choice([["USD"], list(PER_EURO)])
         self.eventfulness = pick.choice([0.03, 0.1, 0.3])
-        self.halting = pick.choice([0, 0.03, 0.1])
+        self.halting = pick.choice([0, 0.1, 0.25])
         self.tables = {name: [] for name in ("securities", "prices", "actions", "fx", "members")}
         self.stocks, self.symbols_used = [], 0
         for number in range(pick.randint(4, 7)):

@@ -30,8 +30,7 @@ def step(market, variant, holding, day, due, choose=target_weights):
         level, holding = Fraction(market.rules["base"]["level"]), Holding({}, Fraction(1), {})
     else:
         holding = Opening(market, variant, holding, day).holding()
-        if not any(day in market.facts.closes.get(member, ()) for member in holding.shares):
-            raise Incalculable(f"no member has a close on {day}")
+        require_a_close(market, holding, day)
         level = market.value(holding.shares, day) / holding.divisor
     for review in due:
         if review.fixing == day:
@@ -39,7 +38,14 @@ def step(market, variant, holding, day, due, choose=target_weights):
             holding = holding._replace(pending={**holding.pending, review.rebalance: fixed})
         if review.rebalance == day:
             holding = take_effect(market, holding, level, day, fixed_earlier=review.fixing < day)
+    if day == due[0].rebalance:
+        require_a_close(market, holding, day)
     return level, holding
+
+
+def require_a_close(market, holding, day):
+    if not any(day in market.facts.closes.get(member, ()) for member in holding.shares):
+        raise Incalculable(f"no member has a close on {day}")
 
 
 def fix_shares(market, weights, level, day):
