@@ -11,13 +11,17 @@ from indexledger.api.candidates import Candidates
 from indexledger.api.checking import Checking
 from indexledger.api.comparing import Comparing
 from indexledger.api.correcting import Correcting
+from indexledger.api.daily import Daily
+from indexledger.api.delivering import Delivering
 from indexledger.api.explaining import Explaining
 from indexledger.api.governing import Governing
 from indexledger.api.importing import Importing
 from indexledger.api.live import Live
 from indexledger.api.log import Log
+from indexledger.api.planning import Planning
 from indexledger.api.publishing import Publishing
 from indexledger.api.queries import Queries
+from indexledger.api.reconciling import Reconciling
 from indexledger.api.verifying import Verifying
 from indexledger.replay.office import Office
 from indexledger.replay.ports import Clock, Progress, no_progress
@@ -30,13 +34,17 @@ class Ledger(
     Candidates,
     Comparing,
     Correcting,
+    Daily,
+    Delivering,
     Explaining,
     Governing,
     Importing,
     Live,
     Log,
     Verifying,
+    Planning,
     Publishing,
+    Reconciling,
     Queries,
 ):
     """A book of record. Each method that writes records one entry, or raises `Refusal`."""

@@ -1,11 +1,16 @@
 """Looking past the end of the recorded calendars, without recording anything."""
 
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 
 from indexledger.domain.calendar import DAY, Calendar
+from indexledger.projections.calculation import LONGEST_NOTICE
+from indexledger.projections.history import History
 from indexledger.projections.market import Market
 from indexledger.replay.calendars import recorded_span
 from indexledger.replay.ports import Calendars
+
+LONGEST_POSTPONEMENT = timedelta(days=31)
 
 
 def calendar_for(market: Market, fetch: Calendars, code: str, first: date, last: date) -> Calendar:
@@ -19,5 +24,19 @@ def calendar_for(market: Market, fetch: Calendars, code: str, first: date, last:
         beyond = (day for day in getattr(fetched, name) if not since <= day <= until)
         return frozenset({*getattr(recorded, name), *beyond})
 
-    days = map(joined, ("holidays", "weekend_sessions", "early_closes"))
-    return Calendar(*days, closures=recorded.closures, disrupted=recorded.disrupted)  # type: ignore[misc]
+    names = ("holidays", "weekend_sessions", "early_closes")
+    return replace(recorded, **{name: joined(name) for name in names})
+
+
+class Outlook(Market):
+    """A market whose calendars cover a period, recorded or not."""
+
+    def __init__(self, history: History, fetch: Calendars, first: date, last: date) -> None:
+        super().__init__(history)
+        self._recorded, self._fetch = Market(history), fetch
+        self._span = first - LONGEST_NOTICE, last + LONGEST_POSTPONEMENT
+
+    def calendar(self, code: str) -> Calendar:
+        if code not in self._calendars:
+            self._calendars[code] = calendar_for(self._recorded, self._fetch, code, *self._span)
+        return self._calendars[code]

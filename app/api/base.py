@@ -73,3 +73,7 @@ def as_list(given: object) -> list[object]:
     """One input or several. A frame is one, though it can be iterated."""
     several = isinstance(given, Iterable) and not isinstance(given, str | bytes)
     return list(given) if several and not hasattr(given, "columns") else [given]  # type: ignore[call-overload]
+
+
+def names_in(indices: Iterable[str | Iterable[str]]) -> list[str]:
+    return [str(name) for given in indices for name in as_list(given)]

@@ -6,7 +6,17 @@ from datetime import date
 from decimal import Decimal
 
 from indexledger.adapters.readers import ReadOptions, read_sources
-from indexledger.api.base import Area, AsKnown, Day, as_list, moment, number_of, one_of, span_of
+from indexledger.api.base import (
+    Area,
+    AsKnown,
+    Day,
+    as_list,
+    moment,
+    names_in,
+    number_of,
+    one_of,
+    span_of,
+)
 from indexledger.api.results import Table
 from indexledger.domain.errors import refusal
 from indexledger.projections.checks.findings import CHECKS
@@ -60,10 +70,6 @@ class Checking(Area):
         )
         found = inspection.run(now.date(), limits, sources)
         return findings_of(each for each in found if each[0].check in wanted)
-
-
-def names_in(indices: Iterable[str | Iterable[str]]) -> list[str]:
-    return [str(name) for given in indices for name in as_list(given)]
 
 
 def limits_of(

@@ -7,7 +7,7 @@ from datetime import date
 from decimal import Decimal
 
 from indexledger.adapters.cluster import hired
-from indexledger.api.base import Area, Day, day_of
+from indexledger.api.base import Area, Day, day_of, names_in
 from indexledger.api.results import Receipt, Table, receipt
 from indexledger.api.rulebooks import load_rulebook
 from indexledger.domain.errors import Refusal
@@ -15,6 +15,7 @@ from indexledger.projections.market import Market
 from indexledger.replay.define import define
 from indexledger.replay.governance import acceptance_of, given_facts, require_text
 from indexledger.replay.intake import take_in
+from indexledger.replay.publication import Publication
 from indexledger.replay.publish import publish
 from indexledger.replay.snapshot import Draft
 
@@ -63,19 +64,13 @@ class Publishing(Area):
         The others are recorded, and then `Refusal` is raised with that entry as its `receipt`.
         `workers` processes, or the Dask cluster at `scheduler`, share the calculation.
         """
-        names = [n for given in indices for n in ([given] if isinstance(given, str) else given)]
+        names = names_in(indices)
         last, office = None if through is None else day_of(through), self._office
         with hired(office.journal, workers, scheduler) as crew:
             written = office.write(
                 "publish", reason, lambda draft: publish(draft, office, names, last, crew)
             )
-        rows = (
-            NewLevels(variant, min(levels), max(levels), len(levels), levels[max(levels)])
-            for publication in written.result
-            for variant, levels in publication.levels.items()
-            if levels
-        )
-        done = receipt(PublishReceipt, written, published=Table(NewLevels, rows))
+        done = receipt(PublishReceipt, written, published=new_levels(written.result))
         if faults := [fault for publication in written.result for fault in publication.faults]:
             refused = Refusal(*faults)
             refused.receipt = done
@@ -93,3 +88,13 @@ class Publishing(Area):
         return receipt(
             Receipt, self._office.write("accept", require_text(reason, "--reason"), work)
         )
+
+
+def new_levels(publications: Iterable[Publication]) -> Table[NewLevels]:
+    rows = (
+        NewLevels(variant, min(levels), max(levels), len(levels), levels[max(levels)])
+        for publication in publications
+        for variant, levels in publication.levels.items()
+        if levels
+    )
+    return Table(NewLevels, rows)

@@ -2,9 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, Generic, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
 
+from indexledger.adapters.writers import frames
 from indexledger.replay.office import Written
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import polars as pl
 
 Row = TypeVar("Row")
 
@@ -14,7 +19,7 @@ class Table(Sequence[Row], Generic[Row]):
 
     def __init__(self, kind: type[Row], rows: Iterable[Row]) -> None:
         self.columns: tuple[str, ...] = tuple(field.name for field in fields(kind))  # type: ignore[arg-type]
-        self._rows = list(rows)
+        self._kind, self._rows = kind, list(rows)
 
     @overload
     def __getitem__(self, at: int) -> Row: ...
@@ -38,6 +43,14 @@ class Table(Sequence[Row], Generic[Row]):
 
     def to_dicts(self) -> list[dict[str, Any]]:
         return [{name: getattr(row, name) for name in self.columns} for row in self._rows]
+
+    def to_pandas(self, *, exact: bool = True) -> "pd.DataFrame":
+        """Figures are `Decimal` objects, or floats unless `exact`. Nested tables are left out."""
+        return frames.to_pandas(self._kind, self._rows, exact)
+
+    def to_polars(self, *, exact: bool = True) -> "pl.DataFrame":
+        """Figures are decimals, or floats unless `exact`. Nested tables are left out."""
+        return frames.to_polars(self._kind, self._rows, exact)
 
 
 @dataclass(frozen=True)

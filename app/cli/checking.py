@@ -19,9 +19,6 @@ commands = typer.Typer()
 
 FAILED = 1
 
-IndicesArgument = Annotated[
-    list[str] | None, typer.Argument(metavar="[INDEX]...", help="Else all.")
-]
 AgainstOption = Annotated[
     list[str] | None,
     typer.Option("--against", metavar="FILE", help="Another vendor's file or folder to compare."),

@@ -37,6 +37,9 @@ AsKnownOption = Annotated[
 FromOption = Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first day.")]
 ToOption = Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last day.")]
 IndexArgument = Annotated[str, typer.Argument(metavar="INDEX", help="A code, such as SOLUSPPG.")]
+IndicesArgument = Annotated[
+    list[str] | None, typer.Argument(metavar="[INDEX]...", help="Else all.")
+]
 DateArgument = Annotated[str, typer.Argument(metavar="DATE", help="A day, such as 2025-03-31.")]
 SymbolArgument = Annotated[
     str, typer.Argument(metavar="SYMBOL", help="A symbol, an ISIN or a RIC.")

@@ -1,6 +1,10 @@
 """A small made-up market for the operator's day."""
 
+import csv
 from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from math import floor
 
 RULEBOOK = """
 id = "duo"
@@ -38,3 +42,24 @@ def actions(*rows):
 
 def drifting(count, start=50):
     return [start + n % 2 for n in range(count)]
+
+
+def rows_in(folder, table):
+    (path,) = folder.glob(f"*_{table}.csv")
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def worth(rows, price="price"):
+    """The level that a client works out from one delivered file, with nothing of ours."""
+    value = sum(Fraction(r["shares"]) * Fraction(r[price]) * Fraction(r["fx"]) for r in rows)
+    return value / Fraction(rows[0]["divisor"] or 1)
+
+
+def in_cents(level):
+    return Decimal(floor(level * 100 + Fraction(1, 2))) / 100
+
+
+def everything_in(folder):
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in files}

@@ -7,17 +7,6 @@ from indexledger import Ledger, Refusal
 from tests.operations.support import APPROVED, RULEBOOK, actions, drifting, prices, weekdays
 
 
-@pytest.fixture
-def load(ledger, write):
-    def load(*texts, rulebook=None):
-        ledger.import_files([write(f"{at}.csv", text) for at, text in enumerate(texts)])
-        if rulebook:
-            ledger.define(write("rules.toml", rulebook))
-        return ledger
-
-    return load
-
-
 def seen(findings):
     return [(each.check, each.subject, str(each.date)) for each in findings]
 

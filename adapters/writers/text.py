@@ -1,0 +1,34 @@
+"""Values as text, alike in every CSV file, terminal and page."""
+
+import csv
+from collections.abc import Iterable, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import IO
+
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def as_text(value: object) -> str:
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, tuple | list):
+        return "; ".join(map(as_text, value))
+    return "" if value is None else value.isoformat() if isinstance(value, date) else str(value)
+
+
+def as_cell(value: object) -> str:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    text = as_text(value)
+    return (
+        "'" + text if isinstance(value, str | tuple) and text.startswith(FORMULA_STARTS) else text
+    )
+
+
+def write_rows(columns: Sequence[str], rows: Iterable[object], stream: IO[str]) -> None:
+    """These attributes of each row, as CSV under a header."""
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows([as_cell(getattr(row, name)) for name in columns] for row in rows)

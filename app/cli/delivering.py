@@ -1,0 +1,140 @@
+"""`deliver` and `end-of-day`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from indexledger.adapters.readers import ReadOptions
+from indexledger.cli import options
+from indexledger.cli.checking import FAILED, AgainstOption, MoveOption, show_findings
+from indexledger.cli.options import RECORD, AsKnownOption, IndicesArgument, LedgerOption, opened
+from indexledger.cli.output import Format, report, say, show
+from indexledger.cli.reading import reads_files
+from indexledger.domain.errors import Refusal, refusal, some
+
+if TYPE_CHECKING:
+    from indexledger.api.daily import DayReceipt
+    from indexledger.api.delivering import Delivery
+    from indexledger.api.results import Table
+
+commands = typer.Typer()
+
+FormatsOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--format",
+        metavar="csv|xlsx|parquet",
+        help="Of the files; may be repeated. Else as last delivered, else csv.",
+    ),
+]
+
+
+@commands.command(rich_help_panel=RECORD)
+def deliver(
+    folder: Annotated[str, typer.Argument(metavar="FOLDER", help="Where the files go.")],
+    indices: IndicesArgument = None,
+    day: Annotated[
+        str | None, typer.Option("--date", metavar="DATE", help="One day. Else the last published.")
+    ] = None,
+    start: options.FromOption = None,
+    end: options.ToOption = None,
+    formats: FormatsOption = None,
+    reissue: Annotated[
+        bool,
+        typer.Option("--reissue", help="Also write anew the folder's days that were corrected."),
+    ] = False,
+    as_known: AsKnownOption = None,
+    ledger: LedgerOption = None,
+) -> None:
+    """Write clients' daily files: level, closing, opening and pro-forma members, and actions."""
+    if day and (start or end):
+        raise refusal("--date names one day", "Give it without --from and --to")
+    with opened(ledger) as book:
+        delivered = book.deliver(
+            folder,
+            indices or [],
+            start=day or start,
+            end=day or end,
+            formats=formats or [],
+            reissue=reissue,
+            as_known=as_known,
+        )
+    _show_deliveries(delivered)
+    raise typer.Exit(0 if all(each.complete for each in delivered) else FAILED)
+
+
+@commands.command(rich_help_panel=RECORD)
+@reads_files("symbol")
+def end_of_day(
+    folder: Annotated[str, typer.Argument(metavar="FOLDER", help="Where the day's files arrive.")],
+    indices: IndicesArgument = None,
+    deliver_to: Annotated[
+        str | None, typer.Option(metavar="FOLDER", help="Where clients' files go. Else nowhere.")
+    ] = None,
+    formats: FormatsOption = None,
+    expect: Annotated[
+        str | None,
+        typer.Option(metavar="DATE", help="Exit 1 unless every session through it is published."),
+    ] = None,
+    against: AgainstOption = None,
+    move_percent: MoveOption = None,
+    despite_findings: Annotated[
+        str | None,
+        typer.Option(metavar="REASON", help="Publish whatever the checks find, and record why."),
+    ] = None,
+    currency: Annotated[
+        str | None,
+        typer.Option(metavar="CODE", help="Of new securities that state none. Else USD."),
+    ] = None,
+    ledger: LedgerOption = None,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Import a folder, check, publish and deliver. Safe to run again, and fit for cron.
+
+    Exits 0 when all is out, 1 when an index is held back or behind, and 2 on a refusal.
+    """
+    try:
+        with opened(ledger) as book:
+            done = book.end_of_day(
+                folder,
+                indices or [],
+                deliver_to=deliver_to,
+                formats=formats or [],
+                expect=expect,
+                against=against or [],
+                move_percent=move_percent,
+                despite_findings=despite_findings,
+                currency=currency,
+                options=reading,
+            )
+    except Refusal as error:
+        if hasattr(error.receipt, "delivered"):
+            _show_day(error.receipt)
+            error.receipt = None
+        raise
+    _show_day(done)
+    raise typer.Exit(0 if done.is_done else FAILED)
+
+
+def _show_day(done: "DayReceipt") -> None:
+    report(done.imported)
+    if done.findings:
+        show_findings(done.findings, Format.table)
+    if done.published:
+        show(done.published, Format.table)
+    report(done)
+    if done.delivered:
+        _show_deliveries(done.delivered)
+    if done.held:
+        remedy = "Settle the errors above and run this again, or pass --despite-findings REASON"
+        say(f"{some(list(done.held))}. {remedy}.", label="Held back")
+    if done.behind:
+        say(f"{some(list(done.behind))}. A level is due, and is not published.", label="Behind")
+
+
+def _show_deliveries(delivered: "Table[Delivery]") -> None:
+    show(delivered, Format.table, ("index", "date", "level", "status", "issue", "path"))
+    for each in delivered:
+        for note in each.notes:
+            say(f"{each.index} on {each.date}: {note}", label="Note")
