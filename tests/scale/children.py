@@ -85,15 +85,15 @@ def stepped(arguments, fatal_step=None):
 
 
 def killed_committing(arguments, delay_seconds):
-    """Die this long after asking the database to commit."""
+    """Die this long after asking the database to commit, or as soon as it has."""
     patiently = Access._patiently
 
     def timed(self, attempt, committing=False):
         if not committing:
             return patiently(self, attempt)
-        (timer := threading.Timer(delay_seconds, _die)).start()
+        threading.Timer(delay_seconds, _die).start()
         patiently(self, attempt, committing)
-        return timer.join()
+        return _die()
 
     sys.setswitchinterval(1e-5)
     Access._patiently = timed

@@ -17,7 +17,6 @@ from tests.store.server import is_postgres
 COMMANDS = ("import", "publish", "correct")
 PHASES = ("anywhere", "appending", "committing")
 SAMPLE = [("import", "appending"), ("publish", "committing"), ("correct", "anywhere")]
-LONGEST_COMMIT_SECONDS = 0.002
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +44,7 @@ def kill(seed, phase, arguments, marks):
         span = (1, marks["end"]) if phase == "anywhere" else (marks["append"], marks["commit"])
         child = Child(children.stepped, arguments, chance.randint(*span))
     elif is_postgres(location) or seed % 2 == 0:
-        delay = chance.uniform(0, LONGEST_COMMIT_SECONDS) * chance.random()
+        delay = 10 ** chance.uniform(-5, -1)  # seconds, to suit a disk of any speed
         child = Child(children.killed_committing, arguments, delay)
     else:  # while it writes the ledger's own pages
         size = chance.randrange(os.path.getsize(location), marks["size"] - 4096)
