@@ -42,9 +42,7 @@ def history(
         base = Fraction(rules.base.level)
         opening = {v: rounded(base * base / end, OPENING_PLACES) for v, end in ends.items() if end}
     last = min(through, rules.base.date)
-    run = fold(market, family, rules, earlier, start, last, wanted, opening)
-    run.positions.pop(rules.base.date, None)  # nothing goes on from the history's last shares
-    return run
+    return fold(market, family, rules, earlier, start, last, wanted, opening)
 
 
 def from_base_date(family: Family) -> Family:

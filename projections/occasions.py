@@ -33,6 +33,21 @@ def occasions(market: Market, family: Family, first: date, last: date) -> list[O
     return sorted(found.values())
 
 
+def may_hold(market: Market, family: Family, symbol: str, day: date) -> bool:
+    """False once a rebalance before the day has replaced a symbol that the rulebook named."""
+    calendar = market.calendar(family.rules_on(day).calendar)
+    planned = occasions(market, family, max(family.start, day - 400 * DAY), day)
+    done = [each.day for each in planned if calendar.undisrupted(each.day) < day]
+    if not done:
+        return True
+    editions = [
+        family.edition_on(done[-1]),
+        *(e for e in family.editions if e.effective > done[-1]),
+    ]
+    eve = calendar.planned(done[-1], 1) - DAY
+    return any(symbol in edition.rules.member_symbols(eve) for edition in editions)
+
+
 def _under(
     market: Market,
     family: Family,

@@ -20,14 +20,17 @@ from indexledger.domain.facts import Settlement
 from indexledger.domain.family import Family
 from indexledger.domain.position import Position, Rebalance
 from indexledger.domain.prices import quarter_end
+from indexledger.domain.schedule import Occasion
 from indexledger.projections.calculation import LONGEST_NOTICE, calculate, plan_of
 from indexledger.projections.market import Market
-from indexledger.projections.occasions import occasions
+from indexledger.projections.occasions import may_hold, occasions
 from indexledger.projections.register import last_position, rebalance_before
 from indexledger.projections.run import Run, Wanted
 from indexledger.projections.selection import Selected, select
 from indexledger.replay.ports import Calendars
 from indexledger.replay.waiting import awaited
+
+Made = dict[Occasion, Selected]  # so that a second, shorter run does not select again
 
 
 @dataclass
@@ -62,7 +65,7 @@ def prepare(
                 market, family, start, last, calendars, publication
             )
         else:
-            run, decided = _run(market, family, start, last)
+            run, decided = _run(market, family, start, last, {})
         if run.doubts:
             raise Stop(run.doubts[0].day, *(doubt.fault for doubt in run.doubts))
     except Refusal as error:
@@ -110,20 +113,21 @@ def _limit(market: Market, family: Family, horizon: date, publication: Publicati
         reached = last_position(market.history, member.id)
         calendar = market.calendar(member.rules_on(last).calendar)
         due = calendar.next_session(reached.day) if reached else member.start
-        if due <= min(last, member.last_day_of(variant) or last):
+        is_due = due <= min(last, member.last_day_of(variant) or last)
+        if is_due and may_hold(market, family, variant, due):
             last = due - DAY
             publication.warnings.append(f"{family.id} waits for the level of {variant} on {due}")
     return last
 
 
 def _run(
-    market: Market, family: Family, start: Position | None, last: date
+    market: Market, family: Family, start: Position | None, last: date, made: Made
 ) -> tuple[Run, list[Selected]]:
     if not start and last < family.base_date:
         return Run(), []
     after = start.day if start else None
     plan = plan_of(market, family, after, last)
-    decided = list(_decide(market, family, plan, after, last))
+    decided = list(_decide(market, family, plan, after, last, made))
     # A checkpoint each quarter keeps a correction's replay short, however long the history.
     sessions = market.calendar(family.rules_on(last).calendar).sessions(after or family.start, last)
     checkpoints = frozenset(days[-1] for days in by_quarter(sessions))
@@ -131,7 +135,12 @@ def _run(
 
 
 def _decide(
-    market: Market, family: Family, plan: dict[date, Rebalance], after: date | None, last: date
+    market: Market,
+    family: Family,
+    plan: dict[date, Rebalance],
+    after: date | None,
+    last: date,
+    made: Made,
 ) -> Iterator[Selected]:
     """Make the selections that are due by `last`, and add them to the plan."""
     first = after + DAY if after else family.start
@@ -144,7 +153,7 @@ def _decide(
         previous = (
             plan[earlier] if earlier else rebalance_before(market.history, family.id, occasion.day)
         )
-        selected = select(market, family, occasion, previous)
+        selected = made[occasion] = made.get(occasion) or select(market, family, occasion, previous)
         plan[occasion.day] = selected.rebalance
         yield selected
 
@@ -159,9 +168,10 @@ def _through_complete_day(
 ) -> tuple[date, Run, list[Selected]]:
     """Who is a member on a day depends on the calculation, so it runs to the horizon first."""
     stop = None
+    made: Made = {}
     while True:
         try:
-            run, decided = _run(market, family, start, horizon)
+            run, decided = _run(market, family, start, horizon, made)
             break
         except Stop as error:
             if not (start.day if start else family.start) < error.day <= horizon:
@@ -181,7 +191,9 @@ def _through_complete_day(
         f"{family.id} waits for closes on {waits[0]}: {symbols}. Import them, or pass --through "
         "to go on with carried prices"
     )
-    return (days[-1], *_run(market, family, start, days[-1])) if days else (horizon, Run(), [])
+    return (
+        (days[-1], *_run(market, family, start, days[-1], made)) if days else (horizon, Run(), [])
+    )
 
 
 def _trades_on_after(market: Market, family: Family, run: Run, day: date) -> bool:

@@ -8,11 +8,12 @@ from indexledger.domain.facts import INDEX_PREFIX
 from indexledger.domain.family import Family
 from indexledger.projections.market import Market
 from indexledger.projections.run import Run
+from indexledger.projections.selection.signals import unpriced_series
 from indexledger.replay.ports import Calendars
 
 
 def awaited(market: Market, family: Family, run: Run, day: date, calendars: Calendars) -> list[str]:
-    """The members that could trade on the day, and have no close."""
+    """The members and stand-in signals' series that could trade on the day, and have no close."""
     code, futures = family.rules_on(day).calendar, family.rules_on(day).futures
     if day in market.calendar(code).disrupted or (
         futures and market.is_disrupted(futures.root, day)
@@ -20,7 +21,9 @@ def awaited(market: Market, family: Family, run: Run, day: date, calendars: Cale
         return []
     return [
         security
-        for security in run.carried.get(day, ())
+        for security in dict.fromkeys(
+            [*run.carried.get(day, ()), *unpriced_series(market, family, day)]
+        )
         if not security.startswith(INDEX_PREFIX)
         and not market.is_disrupted(security, day)
         and not _is_holiday(market, security, code, day, calendars)

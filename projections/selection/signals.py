@@ -41,6 +41,14 @@ def changes(market: Market, family: Family, first: date, last: date) -> list[tup
     return sorted(change for change in found if first <= change[0] <= last)
 
 
+def unpriced_series(market: Market, family: Family, day: date) -> list[str]:
+    """The stand-ins' series that have no close on the day, so that a change could be missed."""
+    rules = filter(None, (signal.open_rule for signal in family.rules_on(day).signals.values()))
+    names = (name for rule in rules for name in (rule.symbol, rule.versus) if name)
+    series = [market.securities.meant_by(*family.spelled_out(name, day)) for name in names]
+    return [security for security in series if market.last_close_day(security, day) != day]
+
+
 def _values(
     market: Market, family: Family, under: date, name: str, first: date, last: date
 ) -> list[Signal]:

@@ -189,6 +189,24 @@ def test_the_stand_ins_follow_their_open_rules_and_are_labelled(desk):
     assert row.values["technical (stand-in)"] == "positive"
 
 
+def test_publication_waits_for_the_close_behind_a_stand_in(desk):
+    market(desk)
+    desk.load(closes("2024-10-01", "2024-11-20", SPY=100))
+    desk.define("focused-opportunities", SUPPLIED | STAND_INS)
+    assert "waits for closes on 2024-11-21: SPY" in desk.ledger.publish().warnings[0]
+
+
+def test_a_stand_in_compares_returns_with_another_series(desk):
+    market(desk)  # SPY gains 1% on the 12th, and the bills 2% on the 13th
+    spy, bills = {"2024-10-01": 100, "2024-11-12": 101}, {"2024-10-01": 50, "2024-11-13": 51}
+    desk.load(closes("2024-10-01", LAST, SPY=spy, BILLS=bills))
+    versus = {"signals.relative_strength.stand_in.versus": "BILLS"}
+    desk.run("focused-opportunities", SUPPLIED | STAND_INS | versus)
+    days = weekdays("2024-11-13", "2024-11-20")
+    cash = [desk.weights("FCUSIDX", day).get("cash:USD", 0) for day in days]
+    assert cash == [0, 0.25, 0.25, 0.25, 0.25, 0]
+
+
 def wandering(first, last):
     """Made-up closes that depend on the day alone, whatever span is asked for."""
     days = weekdays(first, last)

@@ -147,6 +147,17 @@ def test_an_index_of_indices_holds_its_members_published_levels(desk):
     assert desk.levels("OUTER")["2024-02-01"] == "116.6650"  # (133.33 + 100) / 2
 
 
+@pytest.mark.parametrize(("ends", "reached"), [("02-07", "02-29"), ("02-06", "02-06")])
+def test_an_index_is_waited_for_until_it_is_spliced_out(desk, ends, reached):
+    desk.load(closes("2024-01-31", f"2024-{ends}", A=10), closes("2024-01-31", "2024-02-29", B=10))
+    desk.define("selection.members = ['A']")
+    desk.run(
+        "sleeves.only = { weight = 1, members = ['B'], before.2024-02-07.members = ['OWN'] }",
+        {"id": "outer", "variants": {"OUTER": {"return": "gross"}}},
+    )
+    assert max(desk.levels("OUTER")) == f"2024-{reached}"
+
+
 HISTORY = {"base.history_from": "2023-12-27"}
 PATH = {"2023-12-27": 10, "2024-01-10": 20, "2024-01-31": 30, "2024-02-01": 33}
 
