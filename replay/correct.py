@@ -194,7 +194,7 @@ class Correction:
         impact: tuple[VariantImpact, ...] = (),
     ) -> Course:
         cases = cases_of(self.draft, family.id)
-        standing = [c.entry for c in cases if c.decision != "restate" and c.entry > case.entry]
+        undecided = [c.entry for c in cases if not c.decided and c.entry > case.entry]
         decided = CaseDecided(
             family=family.id,
             case=case.number,
@@ -202,7 +202,7 @@ class Correction:
             reason=ruling.reason,
             approved_by=ruling.approved_by,
             published_through=through,
-            held_back=() if ruling.decision == "restate" else tuple(standing),
+            held_back=() if ruling.decision == "restate" else tuple(undecided),
             impact=impact,
         )
         closed = replace(case, decided=decided, decided_in=self.draft.entry)

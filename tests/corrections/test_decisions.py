@@ -111,3 +111,16 @@ def test_an_earlier_instant_gives_the_levels_as_they_were_known_then(ledger, cor
     correct(on="2025-03-07")
     assert printed(ledger, as_known="2025-03-06T12:00Z") == AS_PUBLISHED
     assert printed(ledger, as_known="2025-03-08T12:00Z") == RIGHT
+
+
+def test_deciding_an_older_case_does_not_undo_a_catch_up_on_the_same_fact(ledger, correct, write):
+    older = correct(on="2025-03-12")
+    ratio = write("ratio.csv", actions("2025-03-04,AAA,split,,6,5,,"))
+    ledger.correct(ratio, decision="catch-up", **APPROVAL)
+    ledger.publish()
+    ledger.decide(older.case, "no-action", **APPROVAL)
+    assert printed(ledger) == f"{AS_PUBLISHED} 102.80"  # 1.2 × 44 + 50
+    assert [str(m.shares.normalize()) for m in ledger.composition("IDX", "2025-03-06")] == [
+        "1.2",
+        "2",
+    ]

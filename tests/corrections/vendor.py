@@ -3,6 +3,7 @@
 from datetime import date
 
 from tests.reference.corrections import KEY_COLUMNS
+from tests.reference.facts import LEAVING
 from tests.reference.schedule import calendar_named
 
 DAYS = calendar_named("weekdays").between(date(2025, 3, 20), date(2025, 6, 30))
@@ -23,6 +24,8 @@ class Vendor:
         pick, tables = self.pick, {name: [] for name in KEY_COLUMNS}
         if not self.days:
             tables["securities"] = [self._security(symbol) for symbol in CURRENCIES]
+            tables["securities"].append({"symbol": "KID", "currency": "USD", "country": "US"})
+            tables["prices"].append({"date": str(DAYS[0]), "symbol": "KID", "close": "20"})
         for day in DAYS[len(self.days) : DAYS.index(through) + 1]:
             first = not self.days
             trading = ["AAA", *(s for s in OTHERS if first or pick.random() < 0.9)]
@@ -40,7 +43,7 @@ class Vendor:
     def correction(self):
         """Any kind of fact, wrong, late or withdrawn. Often the one that was corrected last."""
         pick = self.pick
-        if self.last_corrected and pick.random() < 0.25:
+        if self.last_corrected and pick.random() < 0.45:
             name, day, symbol = self.last_corrected
         else:
             name = pick.choice([*KEY_COLUMNS, "prices", "prices", "actions", "actions"])
@@ -108,8 +111,8 @@ class Vendor:
 
     def _action(self, day):
         kinds = ["dividend", "special_dividend", "split", "rights", "stock_dividend"]
-        kind = self.pick.choice([*kinds * 3, "delisting"])
-        symbol = "DDD" if kind == "delisting" else self.pick.choice(list(CURRENCIES))
+        kind = self.pick.choice([*kinds * 3, "spin_off", "spin_off", "delisting", "merger"])
+        symbol = "DDD" if kind in LEAVING else self.pick.choice(list(CURRENCIES))
         return {"ex_date": str(day), "symbol": symbol, "kind": kind} | self._terms(kind)
 
     def _terms(self, kind):
@@ -118,5 +121,9 @@ class Vendor:
         if kind == "delisting":
             return {"price": self._number(20, 60)}
         old = self.pick.randint(10, 40)
+        if kind == "merger":
+            return {"new": str(old), "old": "25", "other": "BBB"}
+        if kind == "spin_off":
+            return {"new": "1", "old": str(old), "other": "KID"}
         ratio = {"new": str(old + 1 if kind == "split" else 1), "old": str(old)}
         return ratio | ({"price": self._number(20, 40)} if kind == "rights" else {})

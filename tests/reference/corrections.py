@@ -39,6 +39,7 @@ class Case:
     decision: str | None = None
     decided_through: date | None = None
     decided_at: tuple = ()  # how many entries and decisions came before
+    held_back: tuple = ()  # the later entries whose cases were open at the decision
 
 
 class Model:
@@ -86,6 +87,7 @@ class Model:
 
     def decide(self, case, decision):
         case.decided_at = (len(self.entries), sum(bool(c.decision) for c in self.cases))
+        case.held_back = [c.entry for c in self.cases if not c.decision and c.entry > case.entry]
         case.decision, case.decided_through = decision, self.days[-1]
         if decision == "restate":
             self.published = {variant: levels for variant, (levels, _) in self._outcome().items()}
@@ -127,7 +129,11 @@ class Model:
         rows = {}
         for number, changes in enumerate(self.entries):
             if all(case.entry != number for case in binding):
-                settled = [c for c in binding if c.decision and number >= c.decided_at[0]]
+                settled = [
+                    case
+                    for case in binding
+                    if case.decision and (number >= case.decided_at[0] or number in case.held_back)
+                ]
                 pinned = {key for case in settled for key in self.entries[case.entry]}
                 rows |= {key: under for key, under in changes.items() if key not in pinned}
         return rows
