@@ -13,6 +13,7 @@ from indexledger.api.comparing import Comparing
 from indexledger.api.correcting import Correcting
 from indexledger.api.daily import Daily
 from indexledger.api.delivering import Delivering
+from indexledger.api.determinations import Determinations
 from indexledger.api.explaining import Explaining
 from indexledger.api.governing import Governing
 from indexledger.api.importing import Importing
@@ -22,6 +23,7 @@ from indexledger.api.planning import Planning
 from indexledger.api.publishing import Publishing
 from indexledger.api.queries import Queries
 from indexledger.api.reconciling import Reconciling
+from indexledger.api.tracing import Tracing
 from indexledger.api.verifying import Verifying
 from indexledger.replay.office import Office
 from indexledger.replay.ports import Clock, Progress, no_progress
@@ -31,6 +33,7 @@ DEFAULT_LOCATION = "indexledger.db"
 
 class Ledger(
     Checking,
+    Determinations,
     Candidates,
     Comparing,
     Correcting,
@@ -41,6 +44,7 @@ class Ledger(
     Importing,
     Live,
     Log,
+    Tracing,
     Verifying,
     Planning,
     Publishing,

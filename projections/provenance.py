@@ -17,6 +17,7 @@ from indexledger.domain.facts import (
     Fact,
     Key,
     Override,
+    close_key,
 )
 from indexledger.domain.family import Family
 from indexledger.projections.facts import versions
@@ -44,8 +45,9 @@ def source_file(seal: Seal, number: int | None) -> SourceFile | None:
 class Provenance:
     """Looks facts up through the market's lens, so it finds the versions that were in force."""
 
-    def __init__(self, market: Market, family: Family) -> None:
-        self._market, self._family = market, family
+    def __init__(self, market: Market, family: Family, only: Key | None = None) -> None:
+        """Given the `only` key of interest, it does not look up other closes, which are many."""
+        self._market, self._family, self._only = market, family, only
         self._closes: dict[tuple[str, date], list[Origin]] = {}
 
     def of(self, workings: Workings) -> list[Origin]:
@@ -144,7 +146,8 @@ class Provenance:
             settled = Settlements(market, 0).latest(security, day)
             return self.fact(settled) if settled else []
         spells = (s for s in market.securities.spells(security) if s.first <= day <= s.last)
-        each = (self._in_force(market.prices.versions(s.symbol, day, day)) for s in spells)
+        symbols = (s.symbol for s in spells if self._only in (None, close_key(day, s.symbol)))
+        each = (self._in_force(market.prices.versions(symbol, day, day)) for symbol in symbols)
         return [origin for found in each for origin in found]
 
     def _rates(self, source: str, target: str, day: date) -> Iterator[Origin]:

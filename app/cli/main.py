@@ -14,6 +14,7 @@ from indexledger.cli import (
     correcting,
     delivering,
     demo,
+    determinations,
     explaining,
     governing,
     importing,
@@ -24,6 +25,7 @@ from indexledger.cli import (
     publishing,
     queries,
     reconciling,
+    tracing,
     verifying,
 )
 from indexledger.cli.output import report, say
@@ -47,6 +49,8 @@ for area in (
     correcting,
     explaining,
     log,
+    determinations,
+    tracing,
     verifying,
     governing,
 ):

@@ -1,0 +1,106 @@
+"""`rebalances`, `why`, `rulebook-versions` and `governance`."""
+
+from typing import Annotated
+
+import typer
+
+from indexledger.cli import options
+from indexledger.cli.options import (
+    AUDIT,
+    AsKnownOption,
+    FormatOption,
+    IndexArgument,
+    LedgerOption,
+    opened,
+)
+from indexledger.cli.output import Format, as_text, print_table, printable, show
+from indexledger.domain.errors import refusal, some
+
+commands = typer.Typer()
+
+
+@commands.command(rich_help_panel=AUDIT)
+def rebalances(
+    index: IndexArgument,
+    start: options.FromOption = None,
+    end: options.ToOption = None,
+    as_known: AsKnownOption = None,
+    format: FormatOption = Format.table,
+    ledger: LedgerOption = None,
+) -> None:
+    """List an index's rebalances, with who came and went."""
+    with opened(ledger) as book:
+        found = book.rebalances(index, start, end, as_known=as_known)
+    if format is Format.table and found:
+        rows = [
+            [some(list(value), 5) if isinstance(value, tuple) else value for value in row.values()]
+            for row in found.to_dicts()
+        ]
+        print_table(found.columns, rows)
+    else:
+        show(found, format, empty="No rebalance is recorded for those days.")
+
+
+@commands.command(rich_help_panel=AUDIT)
+def why(
+    index: IndexArgument,
+    date: options.DateArgument,
+    symbol: options.SymbolArgument,
+    as_known: AsKnownOption = None,
+    format: FormatOption = Format.table,
+    ledger: LedgerOption = None,
+) -> None:
+    """Show why a stock was in or out at the last rebalance on or before a day."""
+    with opened(ledger) as book:
+        found = book.why(index, date, symbol, as_known=as_known)
+    if format is not Format.table:
+        show(found, format)
+        return
+    for each in found:
+        lines = [
+            f"{each.symbol} was {'in' if each.selected else 'out'} at the rebalance of "
+            f"{each.rebalance_date}, selected on {each.selection_date}: {each.reason}"
+        ]
+        figures = {"rank": each.rank, "target weight": each.weight, **each.values}
+        lines += [f"  {name}: {as_text(v)}" for name, v in figures.items() if v is not None]
+        print(printable("\n".join(lines)))
+
+
+@commands.command(rich_help_panel=AUDIT)
+def rulebook_versions(
+    index: IndexArgument,
+    text: Annotated[
+        int | None, typer.Option(metavar="ENTRY", help="Print the text that this entry recorded.")
+    ] = None,
+    as_known: AsKnownOption = None,
+    format: FormatOption = Format.table,
+    ledger: LedgerOption = None,
+) -> None:
+    """List the rulebooks recorded for an index, and what each one changed."""
+    with opened(ledger) as book:
+        found = book.rulebook_versions(index, as_known=as_known)
+    if text is None:
+        show(found, format, ("effective", "entry", "actor", "source", "replaced", "changes"))
+        return
+    version = next((each for each in found if each.entry == text), None)
+    if version is None:
+        entries = ", ".join(str(each.entry) for each in found)
+        raise refusal(f"entry {text} holds no rulebook of {index}", f"Give one of: {entries}")
+    lines = [*version.text.splitlines(), *(f"# Set on top: {each}" for each in version.settings)]
+    print(printable("\n".join(lines)))
+
+
+@commands.command(rich_help_panel=AUDIT)
+def governance(
+    index: Annotated[
+        str | None, typer.Argument(metavar="[INDEX]", help="One index. Else all.")
+    ] = None,
+    as_known: AsKnownOption = None,
+    format: FormatOption = Format.table,
+    ledger: LedgerOption = None,
+) -> None:
+    """List every use of judgement, with its reason, approver and effective date."""
+    with opened(ledger) as book:
+        found = book.governance(index, as_known=as_known)
+    columns = ("entry", "matter", "effective", "detail", "approved_by", "reason")
+    show(found, format, columns, "No use of judgement is recorded.")

@@ -1,0 +1,65 @@
+"""`history` and `used-by`."""
+
+from typing import Annotated
+
+import typer
+
+from indexledger.cli.options import AUDIT, AsKnownOption, FormatOption, LedgerOption, opened
+from indexledger.cli.output import Format, say, show
+
+commands = typer.Typer()
+
+KindArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="KIND",
+        help="price, action, fx, detail, attribute, members, signal, futures, disruption, "
+        "acceptance or override.",
+    ),
+]
+NameArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="NAME", help="A security, a pair such as EUR/USD, a list, a signal or a root."
+    ),
+]
+FieldOption = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="One attribute, detail, kind of action or contract month."),
+]
+DATE_HELP = "The fact's day, or `always` for an undated detail."
+
+
+@commands.command(rich_help_panel=AUDIT)
+def history(
+    kind: KindArgument,
+    name: NameArgument,
+    date: Annotated[str | None, typer.Argument(metavar="[DATE]", help=DATE_HELP)] = None,
+    field: FieldOption = None,
+    as_known: AsKnownOption = None,
+    format: FormatOption = Format.table,
+    ledger: LedgerOption = None,
+) -> None:
+    """Show every version of a fact, with who recorded it, when and why."""
+    with opened(ledger) as book:
+        found = book.history(kind, name, date, field=field, as_known=as_known)
+    columns = ("fact", "status", "entry", "recorded_at", "actor", "source", "reason")
+    show(found, format, columns, "No such fact is recorded. Check the kind, the name and the date.")
+
+
+@commands.command(rich_help_panel=AUDIT)
+def used_by(
+    kind: KindArgument,
+    name: NameArgument,
+    date: Annotated[str, typer.Argument(metavar="DATE", help=DATE_HELP)],
+    field: FieldOption = None,
+    as_known: AsKnownOption = None,
+    format: FormatOption = Format.table,
+    ledger: LedgerOption = None,
+) -> None:
+    """Show the published levels that used a fact, and which version each one used."""
+    with opened(ledger) as book:
+        found = book.used_by(kind, name, date, field=field, as_known=as_known)
+    show(found, format, empty="No published level used it.")
+    if format is Format.table and any(row.lasting for row in found):
+        say("a lasting use set shares or a divisor, so later levels rest on it too.", "Note")
