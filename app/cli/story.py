@@ -5,6 +5,7 @@ from textwrap import fill
 
 from indexledger.cli.output import Format, print_table, printable, show
 from indexledger.demo.script import BAD_DAY, Script, Step
+from indexledger.domain.numbers import rounded
 from indexledger.ledger import Ledger
 
 INDEX = "SOLUSPPG"
@@ -40,9 +41,15 @@ def _published(script: Script) -> None:
 
 
 def _explained(script: Script) -> None:
-    _chapter("2. It is explained", "These are the shares and prices behind that day's level:")
-    members = script.ledger.composition(INDEX, BAD_DAY, as_known=Step.PUBLISH_FIRST.entry)
-    show(members, Format.table, ["symbol", "shares", "price", "weight"])
+    found = script.ledger.explain(INDEX, BAD_DAY, as_known=Step.PUBLISH_FIRST.entry)
+    origin = next(each for each in found.inputs if each.fact == str(script.wrong))
+    _chapter(
+        "2. It is explained",
+        f"The move from {found.previous_level} to {found.level} is the sum of the members' points. "
+        f"One stands out, and its close came in entry {origin.entry}, from {origin.source}:",
+    )
+    rows = [[m.symbol, m.previous_price, m.price, rounded(m.points, 2)] for m in found.members]
+    print_table(["symbol", "previous close", "close", "points"], rows)
 
 
 def _corrected(script: Script) -> None:

@@ -12,6 +12,7 @@ from indexledger.domain.facts import MemberList, Signal
 COMPANIES = 390  # enough for an index of 325
 EARLY_COMPANIES = 100  # the rest are listed in time for the first annual list
 FIRST_LIST_YEAR = 2005
+UNIVERSE = 150  # the largest, which stand in for a list of the largest thousand
 TRADES = {
     "Foods": "Consumer staples",
     "Stores": "Consumer discretionary",
@@ -41,6 +42,7 @@ def write_equities(world: World) -> None:
         stock.finish()
         _describe(world, stock)
     _annual_lists(world, stocks)
+    _universe_lists(world, stocks)
     _signals(world)
     _defensive_funds(world)
 
@@ -87,6 +89,15 @@ def _annual_lists(world: World, stocks: list[Stock]) -> None:
         row = world.row(date(year, 10, 1))
         listed = (s.symbol for s in stocks if s.first <= row < s.stop and roll.uniform() > 0.005)
         world.add("lists", MemberList(world.days[row], "stakeholder-annual", tuple(sorted(listed))))
+
+
+def _universe_lists(world: World, stocks: list[Stock]) -> None:
+    for year in range(2002, LAST_DAY.year + 1):
+        row = world.row(date(year, 6, 20))
+        listed = [stock for stock in stocks if stock.first <= row < stock.stop]
+        largest = sorted(listed, key=lambda stock: -stock.market_cap(row))[:UNIVERSE]
+        symbols = tuple(sorted(stock.symbol for stock in largest))
+        world.add("lists", MemberList(world.days[row], "SNR1000", symbols))
 
 
 def _signals(world: World) -> None:

@@ -32,7 +32,7 @@ class Step(Enum):
     IMPORT_TEN = "Made-up market: ten stocks and their spin-offs"
     DEFINE_FIRST = "Made-up market: Pricing Power on those ten"
     PUBLISH_FIRST = "Made-up market: its history"
-    CORRECT_PRICE = "Made-up error: the vendor sent a wrong close"
+    CORRECT_PRICE = "Made-up error: the vendor sent a close with one wrong digit"
     RESTATE = "Made-up decision: the error set the shares at a rebalance"
     ADD_DIVIDEND = "Made-up error: the vendor left out a dividend"
     IMPORT_REST = "Made-up market: stocks, funds, futures, ratings and signals"
@@ -85,7 +85,7 @@ class Script:
         )
         world.leave_out("actions", self.missed)
         self.right = Close(BAD_DAY, ten[0].symbol, amount(ten[0].close(world.row(BAD_DAY))))
-        self.wrong = self.right._replace(close=self.right.close + 20)
+        self.wrong = self.right._replace(close=self.right.close + 100)
         world.misquote(self.wrong)
         self._ten = world.hand_over("first")
 

@@ -39,6 +39,9 @@ class Stock:
     def close(self, row: int) -> float:
         return float(self._value[row] / self._shares[row])
 
+    def market_cap(self, row: int) -> float:
+        return float(self._value[row])
+
     def spin_off(self, symbol: str, row: int, part: float, old: int) -> "Stock":
         """One new share for each `old`, together worth `part` of the company."""
         price = self.close(row) * part * old
