@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import UTC, datetime, tzinfo
 from decimal import Decimal
+from io import BufferedReader, RawIOBase
 from queue import Empty, Queue
 from threading import Thread
-from typing import IO
 
 from indexledger.domain.errors import Fault, Refusal
 from indexledger.domain.ticks import Tick, is_price
@@ -26,7 +26,7 @@ class _BadLine(Exception):
 
 
 def read_ticks(
-    stream: IO[bytes], name: str, zone: tzinfo | None, on_fault: Callable[[Fault], None]
+    stream: RawIOBase, name: str, zone: tzinfo | None, on_fault: Callable[[Fault], None]
 ) -> Iterator[Tick]:
     """A bad line is reported and passed over. `zone` is that of times with no offset."""
     parse: Callable[[str], Mapping[str, object]] | None = None
@@ -73,8 +73,9 @@ def with_clock(ticks: Iterable[Tick]) -> Iterator[Tick | datetime]:
             yield item
 
 
-def _lines(stream: IO[bytes]) -> Iterator[bytes]:
+def _lines(raw: RawIOBase) -> Iterator[bytes]:
     """Of a line that is too long, only the start is kept."""
+    stream = BufferedReader(raw)
     while line := stream.readline(MOST_LINE_BYTES):
         rest = line
         while len(rest) == MOST_LINE_BYTES and not rest.endswith(b"\n"):

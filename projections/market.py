@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
+from decimal import Decimal
 from functools import cached_property
 
 import numpy as np
@@ -161,10 +162,19 @@ class Market:
     def _family_of(self, security: str) -> Family:
         return self.register.family(security.removeprefix(INDEX_PREFIX))
 
+    def _first_zero(self, family: Family, variant: str) -> date | None:
+        """An adjusted return ends at zero, which as a close would read as none."""
+        if any(variant in edition.rules.underlying_variants for edition in family.editions):
+            return None
+        levels = self._levels(INDEX_PREFIX + variant, ALWAYS, date.max)
+        return next((day for day, units in levels if not units), None)
+
     def _termination(self, security: str) -> Iterator[Action]:
         """An index that ends leaves those that hold it, at its last level."""
         if security.startswith(INDEX_PREFIX):
             family = self._family_of(security)
             variant = security.removeprefix(INDEX_PREFIX)
-            if last_day := family.last_day_of(variant):
+            if worthless := self._first_zero(family, variant):
+                yield Action(worthless, security, "delisting", price=Decimal(0))
+            elif last_day := family.last_day_of(variant):
                 yield Action(last_day + DAY, security, "delisting")

@@ -5,9 +5,9 @@ import json
 import sys
 from collections import Counter
 from collections.abc import Callable
-from contextlib import nullcontext
+from io import RawIOBase
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 from zoneinfo import ZoneInfo
 
 import typer
@@ -65,10 +65,7 @@ def live(
         if (bad_lines := bad_lines + 1) <= MOST_FAULTS_TOLD:
             say(str(fault), label="Passed over")
 
-    with (
-        nullcontext(sys.stdin.buffer) if ticks == "-" else Path(ticks).open("rb") as stream,
-        opened(ledger) as book,
-    ):
+    with _unbuffered(ticks) as stream, opened(ledger) as book:
         feed = read_ticks(stream, "standard input" if ticks == "-" else ticks, zone, on_fault)
         levels = book.live(
             with_clock(feed) if real_time else feed,
@@ -91,6 +88,13 @@ def live(
     if bad_lines:
         say(f"Bad lines passed over: {bad_lines:,}")
         raise typer.Exit(1)
+
+
+def _unbuffered(path: str) -> RawIOBase:
+    """A buffer cannot be closed while another thread waits on it for the next tick."""
+    if path == "-":
+        return cast("RawIOBase", getattr(sys.stdin.buffer, "raw", sys.stdin.buffer))
+    return Path(path).open("rb", buffering=0)
 
 
 def _zone(name: str | None) -> ZoneInfo | None:

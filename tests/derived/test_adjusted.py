@@ -49,6 +49,14 @@ def test_it_ends_at_zero(ledger, start, levels):
     assert levels("AR") == ["1000.00", "700.00", "0.00", "0.00"]
 
 
+def test_at_zero_it_leaves_an_index_that_holds_it_for_nothing(ledger, start, levels, pair):
+    start(adjusted(points=360 * 400))
+    top = {"variants": {"TOP": {"return": "gross"}}, "selection.members": ["AR", "B"]}
+    ledger.define(pair, settings=top)
+    ledger.publish()
+    assert levels("TOP") == ["1000.00", "850.00", "500.00", "500.00"]
+
+
 def test_it_is_added_from_the_command_line(cli, pair, closes, levels):
     cli("import", closes(DAYS, A=[100] * 4, B=[50] * 4))
     variant = 'variants.AR={ return = "adjusted", underlying = "G", rate = 0.036 }'

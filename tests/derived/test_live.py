@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import subprocess
 import sys
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
@@ -290,6 +291,15 @@ def test_a_bad_line_is_named_and_the_feed_goes_on(start, cli, write, line, words
     assert (done.code, "1005.00" in done.out) == (1, True)
     assert "t.csv, row 2" in done.err
     assert words in done.err
+
+
+def test_it_ends_cleanly_after_the_hours_though_the_feed_is_still_open(start, tmp_path):
+    start()
+    command = [sys.executable, "-c", "from indexledger.cli.main import main; main()", "live"]
+    command += ["--real-time", "--date", "2021-03-15", "--ledger", tmp_path / "book.db"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert process.wait(timeout=120) == 0
+        assert b"No level was due" in process.stderr.read()
 
 
 def test_a_file_that_holds_no_ticks_is_refused(start, cli, closes):
