@@ -1,5 +1,6 @@
 """Workers of a Dask cluster. Its scheduler gives a lost worker's batches to the others."""
 
+import logging
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -57,8 +58,12 @@ class Cluster:
                 yield unpacked(self._answer(future))
 
     def close(self) -> None:
+        # A client that has lost its scheduler logs a traceback when told to stop reconnecting.
+        log = logging.getLogger("distributed.client")
+        log.addFilter(_has_no_traceback)
         with suppress(OSError):
             self._client.close()
+        log.removeFilter(_has_no_traceback)
 
     def _answer(self, future: Any) -> bytes:
         while True:
@@ -81,6 +86,10 @@ class Cluster:
                 f"the cluster at {self._scheduler} failed: {detail}",
                 "Nothing was recorded. Check that it runs, with this release of indexledger",
             ) from None
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    return not record.exc_info
 
 
 def _shared(order: Order) -> Order:

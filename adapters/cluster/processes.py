@@ -1,6 +1,7 @@
 """Workers on this machine. loky, unlike multiprocessing, never runs the caller's script again."""
 
 import os
+import signal
 import threading
 import time
 from collections import deque
@@ -53,5 +54,6 @@ def _end_with(writer: int) -> None:
             time.sleep(0.5)
         os._exit(1)
 
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Ctrl-C, the writer ends them
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()

@@ -76,6 +76,9 @@ class Access:
 
     @contextmanager
     def unfailing(self) -> Iterator[None]:
+        if get_ident() in self._failures:
+            yield
+            return
         failures = self._failures[get_ident()] = []
         try:
             yield

@@ -27,7 +27,8 @@ class Cluster:
         while len(self.workers) < count:
             self.workers.append(self._start("worker", self.address, *options.split()))
         with Client(self.address, timeout=120, set_as_default=False) as client:
-            client.wait_for_workers(count, timeout=120)
+            if count:
+                client.wait_for_workers(count, timeout=120)
 
     def stop(self):
         for process in (*self.workers, self.scheduler):

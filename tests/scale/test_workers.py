@@ -130,6 +130,21 @@ def test_a_cluster_that_loses_every_worker_records_nothing(
     assert book.rows_of(path) == unpublished
 
 
+def test_a_scheduler_that_dies_records_nothing(unpublished, tmp_path, capfd):
+    path, doomed = book.filled(tmp_path / "book.db", unpublished), Cluster(tmp_path)
+    try:
+        doomed.staff(0)
+        with (
+            Ledger.open(path, progress=lambda *_: doomed.stop()) as ledger,
+            pytest.raises(Refusal, match=r"the cluster at .* failed"),
+        ):
+            ledger.publish(scheduler=doomed.address)
+    finally:
+        doomed.stop()
+    assert "Traceback" not in capfd.readouterr().err
+    assert book.rows_of(path) == unpublished
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
