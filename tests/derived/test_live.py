@@ -13,6 +13,7 @@ import pytest
 
 from indexledger import Refusal, Tick
 from indexledger.adapters.ticks import with_clock
+from indexledger.api.rulebooks import load_rulebook
 
 DAYS = ["2021-03-11", "2021-03-12"]  # New York's clocks go forward on Sunday the 14th
 ACTIONS = "ex_date,symbol,kind,amount,new,old,other\n"
@@ -224,6 +225,20 @@ def test_real_closing_prices_give_the_expected_closing_level(ledger, data):
         day = row.pop("date")
         ticks = [tick("16:30:00", p["symbol"], p["close"], day) for p in prices if p["date"] == day]
         assert {x.variant: str(x.level) for x in ledger.live(ticks)} == row, day
+
+
+@pytest.mark.parametrize(
+    ("rulebook", "hours"),
+    [
+        ("pricing-power", "09:30-16:50 America/New_York"),
+        ("focused-opportunities-2022", "09:00-16:50 America/New_York"),
+        ("multi-stakeholder", "09:30-16:30 America/New_York"),
+        ("risk-parity", "09:00-22:50 Europe/Berlin"),
+    ],
+)
+def test_each_shipped_family_has_its_guidelines_hours(rulebook, hours):
+    found = load_rulebook(rulebook, None).rules.intraday
+    assert f"{found.start:%H:%M}-{found.end:%H:%M} {found.timezone}" == hours
 
 
 def test_an_index_with_no_hours_runs_all_day(ledger, pair, closes, live):
