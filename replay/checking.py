@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from itertools import chain
 
 from indexledger.domain.calendar import DAY, Calendar
@@ -23,6 +23,8 @@ from indexledger.replay.ports import Calendars
 from indexledger.replay.second_vendor import disagreements
 from indexledger.replay.snapshot import Snapshot
 from indexledger.replay.sources import Source
+
+ENDED_AFTER = timedelta(days=92)
 
 Checked = tuple[Found, tuple[str, ...]]  # with the families that it bears on
 
@@ -118,6 +120,13 @@ class Inspection:
         units = int(self._market.closes([found.security], found.day, found.day)[0, 0])
         return Acceptance(found.day, found.subject, price_of(units)) in accepted
 
+    def _has_ended(self, found: Found) -> bool:
+        """Closes that stopped long ago, as those of a spliced series do, are no gap to fill."""
+        if found.check != "gap":
+            return False
+        last_close = self._market.last_close_day(found.security or "", date.max)
+        return found.day - (last_close or found.day) > ENDED_AFTER
+
     def _merged(self, kept: list[Found]) -> list[Checked]:
         families: dict[Found, set[str]] = {}
         for found in kept:
@@ -127,7 +136,7 @@ class Inspection:
                 if name == found.family
                 or members.counts(found.security or "", found.since or found.day, found.day)
             }
-            if holders or not (self._is_limited and found.security):
+            if holders or not (found.security and (self._is_limited or self._has_ended(found))):
                 families.setdefault(found._replace(family=None), set()).update(holders)
         rank = list(CHECKS).index
         return sorted(_folded(families), key=lambda each: (rank(each[0].check), each[0][1:3]))

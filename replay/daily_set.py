@@ -58,7 +58,8 @@ def daily_sets(
         except Stop as error:
             if error.day <= days[-1]:
                 raise
-            stop, workings = error, official_workings(market, family, days)
+            sound = {day for day in following.values() if day < error.day}
+            stop, workings = error, official_workings(market, family, {*days, *sound})
         for variant, own in wanted.items():
             for day in sorted(own.intersection(days)):
                 coming = workings.get((variant, following[day]))

@@ -68,6 +68,12 @@ def test_a_gap_is_excused_by_a_halt_or_a_delisting(load):
     assert seen(ledger.check()) == [("gap", "D", "2025-01-09")]
 
 
+def test_closes_that_stopped_long_ago_are_a_gap_only_in_a_member(load):
+    ledger = load(prices(A=drifting(70), B=[9], C=[9]), rulebook=RULEBOOK)
+    assert [each.subject for each in ledger.check(only="gap")] == ["B"]
+    assert [each.subject for each in ledger.check(only="gap", start=weekdays(70)[-1])] == ["B"]
+
+
 def test_a_holiday_of_a_securitys_own_exchange_is_no_gap(load):
     closes = prices(date(2025, 5, 2), A=drifting(4), B=[9, None, 8, None])  # London shut on 5 May
     ledger = load(closes, "symbol,name,exchange\nB,Made up,XLON\n")
