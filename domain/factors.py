@@ -38,17 +38,15 @@ def wilder_rsi(closes: Floats, traded: Flags, sessions: int) -> Floats:
     Each average starts as the plain mean of the first `sessions` changes, and then moves
     1/`sessions` of the way to each new one. A price that never moved has an RSI of 50.
     """
-    changes = closes[1:] - closes[:-1]
-    counts = traded[1:] & ~np.isnan(changes)
-    changes = np.where(counts, changes, 0)
-    seen = np.cumsum(counts, axis=0)
-    steps = counts / np.clip(seen, 1, sessions)
-    moves = np.stack([np.maximum(changes, 0), np.abs(changes)], axis=1)
-    averages = np.zeros((2, closes.shape[1]))
-    for row in np.flatnonzero(counts.any(axis=1)).tolist():
-        averages += (moves[row] - averages) * steps[row]
-    gain, move = averages
-    rsi = np.divide(100 * gain, move, out=np.full_like(gain, 50), where=move > 0)
+    seen = np.cumsum(traded, axis=0, dtype=np.int16)  # a security's first close is no change
+    counts = traded[1:] & (seen[1:] > 1)
+    changes = np.where(counts, closes[1:] - closes[:-1], 0)
+    steps = counts / np.clip(seen[1:] - 1, 1, sessions)
+    gain, move = np.zeros((2, closes.shape[1]))
+    for up, size, step in zip(np.maximum(changes, 0), np.abs(changes), steps, strict=True):
+        gain += (up - gain) * step
+        move += (size - move) * step
+    rsi = np.divide(100 * gain, move, out=np.full_like(gain, 50), where=move != 0)
     return np.where(counts.sum(axis=0) >= sessions, rsi, np.nan)
 
 

@@ -1,5 +1,6 @@
 """The version of each fact that is in force."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from datetime import date
 from operator import attrgetter
@@ -84,4 +85,4 @@ class Facts:
 def _from(facts: list[F], since: date) -> list[F]:
     if not facts or facts[0].date >= since:
         return facts
-    return [fact for fact in facts if fact.date >= since]
+    return facts[bisect_left(facts, since, key=attrgetter("date")) :]

@@ -1,9 +1,11 @@
 """The market as known at one entry, by security rather than by symbol."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -19,6 +21,8 @@ from indexledger.projections.history import CLEAR, History, Lens
 from indexledger.projections.prices import Column, Prices
 from indexledger.projections.register import Register, published_levels
 from indexledger.projections.securities import Securities
+
+_DATE = attrgetter("date")
 
 
 class Market:
@@ -52,6 +56,8 @@ class Market:
         """A row for each security and a column for each calendar day, in price units, or zero."""
         matrix = self._matrix("closes", securities, first, last)
         for row, security in enumerate(securities):
+            if ":" not in security:
+                continue
             if security.startswith(CASH_PREFIX):
                 matrix[row] = PRICE_SCALE
             elif security.startswith(INDEX_PREFIX):
@@ -93,13 +99,15 @@ class Market:
         for security in securities:
             if known.has_one_symbol(security):
                 actions = by_symbol[security]
+                actions = actions[: bisect_right(actions, last, key=_DATE)]
             else:
                 names = dict.fromkeys(spell.symbol for spell in known.spells(security))
                 actions = [a for s in names for a in by_symbol[s] if known.acted_on(a) == security]
-            others = [*known.listing_actions.get(security, ()), *self._termination(security)]
-            found[security] = [a for a in actions if a.date <= last] + [
-                a for a in others if first <= a.date <= last
-            ]
+                actions = [action for action in actions if action.date <= last]
+            if security in known.listing_actions or security.startswith(INDEX_PREFIX):
+                others = [*known.listing_actions.get(security, ()), *self._termination(security)]
+                actions += [action for action in others if first <= action.date <= last]
+            found[security] = actions
         return found
 
     def departed(self, securities: Iterable[str], day: date) -> dict[str, Action]:

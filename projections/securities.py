@@ -5,7 +5,7 @@ before, the day on which it came free is added: `OLD@2025-03-04`. Identities are
 the renames and never stored, so a rename that arrives late joins two of them.
 """
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -46,6 +46,8 @@ class Securities:
         self._holders: dict[str, list[Spell]] = {}  # only for symbols that have changed hands
         self._spells: dict[str, list[Spell]] = defaultdict(list)
         self._values: dict[tuple[type, str], dict[str, list[tuple[date, str]]]] = {}
+        self._currencies: dict[str, list[tuple[date, str]]] = {}
+        self._timelines: dict[str, dict[str, list[tuple[date, str]]]] = defaultdict(dict)
         self.listing_actions: dict[str, list[Action]] = defaultdict(list)
         self.left: dict[str, Action] = {}
         self._follow_listings()
@@ -155,8 +157,31 @@ class Securities:
         value = _as_of(self.values(Attribute, security).get(name), day)
         return self.detail(security, name, day) if value is None else value
 
+    def attributes(
+        self, securities: Sequence[str], name: str, day: date
+    ) -> dict[str, tuple[date, str]]:
+        """`attribute` for many at once, each with its date. Those that have none are left out."""
+        timelines, after = self._timelines[name], (day + DAY,)
+        if unread := [security for security in securities if security not in timelines]:
+            self.preload(Attribute, unread)
+            self.preload(Detail, unread)
+        for security in unread:
+            own = self.values(Attribute, security).get(name, [])
+            details = self.values(Detail, security).get(name, [])
+            timelines[security] = [d for d in details if not own or d[0] < own[0][0]] + own
+        return {
+            security: changes[at - 1]
+            for security in securities
+            if (at := bisect_left(changes := timelines[security], after))
+        }
+
     def currencies(self, security: str) -> list[tuple[date, str]]:
         """The currency that the closes are in, from each date on. Empty if nothing is known."""
+        if security not in self._currencies:
+            self._currencies[security] = self._currency_changes(security)
+        return self._currencies[security]
+
+    def _currency_changes(self, security: str) -> list[tuple[date, str]]:
         stated = self.values(Detail, security).get("currency", [])
         listed = (self._prices.listed_currency(spell.symbol) for spell in self.spells(security))
         first = next(filter(None, listed), None)

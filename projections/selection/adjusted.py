@@ -26,17 +26,26 @@ Cell = tuple[int, int]
 
 
 class Window:
-    """Rows are calendar days from `first` through `last`, and columns are securities."""
+    """Rows are the days from `first` through `last` with any close. Columns are securities."""
 
     def __init__(self, market: Market, securities: Sequence[str], first: date, last: date) -> None:
         self._market, self._securities = market, securities
         self.first, self._last = first, last
-        self._units = np.ascontiguousarray(market.closes(securities, first, last).T)
+        closes = market.closes(securities, first, last)
+        is_row = np.asarray(closes.any(axis=0))
+        is_row[0] = True  # so that every day has a row on or before it
+        self._offsets: list[int] = np.flatnonzero(is_row).tolist()
+        self._rows: list[int] = (np.cumsum(is_row) - 1).tolist()
+        self._units = np.ascontiguousarray(closes.T[is_row])
         self.traded = self._units != 0
         rows = np.arange(len(self._units), dtype=np.int32)[:, None]
         self._latest = np.maximum.accumulate(np.where(self.traded, rows, -1), axis=0)
         market.securities.preload(Detail, securities)
         self._currencies = [market.currencies(security) for security in securities]
+
+    def row_by(self, day: date) -> int:
+        """The last row on or before the day, or -1."""
+        return self._rows[(day - self.first).days] if day >= self.first else -1
 
     def floats(self) -> Floats:
         """Carried forward, and NaN before the first close or an action that cannot be valued."""
@@ -50,9 +59,12 @@ class Window:
             factors[cell] = factor if factor > 0 else np.nan
         for cell, rate in self._redenominations():
             factors[cell] *= float(rate)
-        adjusted = self._units * np.multiply.accumulate(factors[::-1], axis=0)[::-1]
-        carried = np.take_along_axis(adjusted, np.maximum(self._latest, 0), axis=0)
-        return np.where(self._latest < 0, np.nan, carried)
+        adjusted = np.multiply.accumulate(factors[::-1], axis=0)[::-1]
+        adjusted *= self._units
+        rows, columns = np.nonzero(~self.traded)
+        latest = self._latest[rows, columns]
+        adjusted[rows, columns] = np.where(latest < 0, np.nan, adjusted[latest, columns])
+        return adjusted
 
     def exact(self, column: int) -> dict[date, int]:
         """One security's adjusted closes, all multiplied by a number that makes them whole."""
@@ -75,7 +87,7 @@ class Window:
         return closes
 
     def _day(self, row: int) -> date:
-        return self.first + timedelta(days=row)
+        return self.first + timedelta(days=self._offsets[row])
 
     def _gaps(self) -> dict[Cell, list[Action]]:
         """The actions that lie between two closes, by the cell of the earlier one."""
@@ -84,7 +96,7 @@ class Window:
         latest, start, ends = self._latest.item, self.first.toordinal(), self._latest[-1].tolist()
         for column, security in enumerate(self._securities):
             for action in found[security]:
-                row = latest(action.date.toordinal() - start - 1, column)
+                row = latest(self._rows[action.date.toordinal() - start - 1], column)
                 if 0 <= row < ends[column] and action.kind not in LISTING_KINDS:
                     gaps[row, column].append(action)
         return gaps
@@ -93,7 +105,7 @@ class Window:
         for column, changes in enumerate(self._currencies):
             for (_, old), (since, new) in pairwise(changes):
                 if self.first < since <= self._last and old != new:
-                    row = self._latest.item((since - self.first).days - 1, column)
+                    row = self._latest.item(self.row_by(since - DAY), column)
                     if row >= 0:
                         yield (row, column), self._market.rates.rate(old, new, since, FX_PLACES)
 
@@ -136,4 +148,7 @@ class Window:
 
 def currency_on(market: Market, security: str, day: date) -> str:
     """Of a security that has a close."""
-    return next(code for since, code in reversed(market.currencies(security)) if since <= day)
+    changes = market.currencies(security)
+    if len(changes) == 1:
+        return changes[0][1]
+    return next(code for since, code in reversed(changes) if since <= day)

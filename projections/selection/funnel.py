@@ -1,5 +1,6 @@
 """One selection: from its candidates, through each screen in turn, to a ranking."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Set
 from datetime import date
 from decimal import Decimal
@@ -56,11 +57,10 @@ class Funnel:
 
     def candidates(self, common: tuple[tuple[str, str], ...] = ()) -> Iterator[Candidate]:
         """Members first, by rank."""
-        values: dict[str, list[tuple[str, str]]] = {s: list(common) for s in self.pool}
+        values: dict[str, list[tuple[str, str]]] = defaultdict(lambda: list(common))
         for name, by_security in self.measures.seen.items():
             for security, value in by_security.items():
-                if security in values:
-                    values[security].append((name, _text(value)))
+                values[security].append((name, value if isinstance(value, str) else _text(value)))
         last = len(self.pool) + 1
         for security in (*self.members, *sorted(self.out, key=lambda s: self._ranks.get(s, last))):
             reason = self.out.get(security) or self._notes.get(security, "selected")
@@ -112,7 +112,9 @@ class Funnel:
         return {security: f"has no {what}" for security, what in lacking.items()}
 
     def _drop(self, reasons: Mapping[str, str], even_if_kept: bool = False) -> None:
-        for security in self.members if reasons else ():
+        if not reasons:
+            return
+        for security in self.members:
             if security in reasons and (even_if_kept or security not in self._kept):
                 self.out[security] = reasons[security]
             elif security in reasons:
@@ -120,5 +122,9 @@ class Funnel:
         self.members = [security for security in self.members if security not in self.out]
 
 
-def _text(value: str | Decimal) -> str:
-    return value if isinstance(value, str) else f"{value:.10f}".rstrip("0").rstrip(".")
+def _text(value: Decimal) -> str:
+    """To ten places. Most values have no more, and `str` is the quicker way."""
+    text = str(value)
+    if "E" in text or ("." in text and len(text) - text.index(".") > 11):
+        text = f"{value:.10f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text

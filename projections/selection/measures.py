@@ -1,6 +1,5 @@
 """The value of a named measure for each candidate, from the facts dated up to one day."""
 
-from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Container, Sequence
 from datetime import date
@@ -14,7 +13,7 @@ from indexledger.domain.actions import SPLIT_KINDS
 from indexledger.domain.calendar import DAY
 from indexledger.domain.errors import Fault, Stop
 from indexledger.domain.factors import Values
-from indexledger.domain.facts import ALWAYS, Attribute, Detail
+from indexledger.domain.facts import ALWAYS
 from indexledger.domain.rulebook import Rulebook
 from indexledger.domain.rulebook.measures import Kind, Measure, measure_named
 from indexledger.domain.schedule import months_after, months_between
@@ -53,7 +52,8 @@ class Measures:
         if unread := [security for security in securities if security not in known]:
             values = _KINDS[measure.kind](self, name, measure, unread)
             known.update(dict.fromkeys(unread) | values)
-            self.seen[name].update(values)
+            is_as_given = measure.kind in ("attribute", "free_float") and not measure.attribute
+            self.seen[name] = values | self.seen[name] if is_as_given else self.seen[name] | values
         return {s: value for s in securities if (value := known[s]) is not None}
 
     def lacks(self, name: str, security: str) -> str:
@@ -79,17 +79,10 @@ class Measures:
 
     def _attributes(self, name: str, securities: Securities) -> dict[str, tuple[date, str]]:
         """Each value with its date, from the attributes, or else from the securities file."""
-        known, day, found = self.market.securities, (self.day + DAY, ""), {}
-        kinds: tuple[type[Attribute] | type[Detail], ...] = (Attribute, Detail)
-        for kind in kinds:
-            known.preload(kind, securities)
-            for security in securities:
-                changes = known.values(kind, security).get(name)
-                if changes and (at := bisect_left(changes, day)):
-                    found[security] = changes[at - 1]
-            securities = [security for security in securities if security not in found]
+        known = self.market.securities
+        found = known.attributes(securities, name, self.day)
         for security in securities if name == "currency" else ():
-            if code := known.currency(security, self.day):
+            if security not in found and (code := known.currency(security, self.day)):
                 found[security] = (ALWAYS, code)
         self.seen[name].update({security: text for security, (_, text) in found.items()})
         return found

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from indexledger.domain.calendar import DAY
 from indexledger.domain.factors import Floats, Values
 from indexledger.domain.facts import Detail
 from indexledger.domain.numbers import PRICE_PLACES, PRICE_SCALE
-from indexledger.domain.prices import NO_VOLUME
+from indexledger.domain.prices import NO_VOLUME, Ints
 from indexledger.domain.rulebook import Rulebook
 from indexledger.domain.rulebook.measures import Measure
 from indexledger.domain.schedule import months_after
@@ -52,12 +53,10 @@ class Trading:
         closes = market.closes(securities, first, day)
         volumes = market.volumes(securities, first, day)
         counts = ((closes != 0) & (volumes != NO_VOLUME)).sum(axis=1).tolist()
-        is_open = closes.any(axis=0)
-        amounts = np.where(closes != 0, np.maximum(volumes, 0), 0)[:, is_open].astype(object)
-        if by_value := measure.kind == "traded_value":
-            amounts = amounts * closes[:, is_open].astype(object)
+        by_value = measure.kind == "traded_value"
+        totals = _sums_of_products(np.maximum(volumes, 0), closes if by_value else np.sign(closes))
         values = {}
-        for security, total, count in zip(securities, amounts.sum(axis=1), counts, strict=True):
+        for security, total, count in zip(securities, totals, counts, strict=True):
             if count:
                 value = Decimal(total)
                 if by_value:
@@ -68,19 +67,16 @@ class Trading:
     def momentum(self, measure: Measure, securities: Sequence[str]) -> Values:
         start = self._period_start(measure)
         window, closes = self._window(securities, start - REACH)
-        row = (start - window.first).days
-        is_recent = window.traded[row - REACH.days : row + 1].any(axis=0)
+        row = window.row_by(start)
+        is_recent = window.traded[window.row_by(start - REACH - DAY) + 1 : row + 1].any(axis=0)
         return _settled(securities, np.where(is_recent, factors.momentum(closes, row), np.nan))
 
     def rsi(self, measure: Measure, securities: Sequence[str]) -> Values:
         start = self._rsi_start(measure)
         window, closes = self._window(securities, start)
-        row = (start - window.first).days
+        row = window.row_by(start - DAY) + 1
         traded = window.traded[row:]
-        closes = np.where(np.logical_or.accumulate(traded, axis=0), closes[row:], np.nan)
-        days = traded.any(axis=1)
-        rsi = factors.wilder_rsi(closes[days], traded[days], measure.sessions or 0)
-        return _settled(securities, rsi)
+        return _settled(securities, factors.wilder_rsi(closes[row:], traded, measure.sessions or 0))
 
     def _period_start(self, measure: Measure) -> date:
         """The day before the period's first."""
@@ -115,6 +111,18 @@ class Trading:
             rate = self._market.rates.rate(currency, rules.currency, self._day, rules.rounding.fx)
             self._rates[currency] = _decimal(rate)
         return self._rates[currency]
+
+
+def _sums_of_products(one: Ints, other: Ints) -> list[int]:
+    """Row by row, and exactly: in 21-bit pieces, whose products' sums fit 64 bits."""
+    totals = np.zeros(len(one), dtype=object)
+    pieces = [
+        [(shift, each >> shift & (1 << 21) - 1) for shift in range(0, bits, 21)]
+        for each, bits in ((m, int(m.max(initial=0)).bit_length()) for m in (one, other))
+    ]
+    for (shift, piece), (other_shift, other_piece) in product(*pieces):
+        totals += (piece * other_piece).sum(axis=1).astype(object) << (shift + other_shift)
+    return list(totals)
 
 
 def _decimal(value: Fraction) -> Decimal:

@@ -148,3 +148,20 @@ def test_a_float_given_in_percent_is_refused(desk):
     desk.load(closes(END, END, A=1), attributes(END, A={"it": 85}))
     with pytest.raises(Refusal, match=r"the it of A on 2024-01-31 is '85'.*from 0 to 1"):
         desk.run(by("{ kind = 'free_float' }"))
+
+
+def test_traded_value_is_exact_beyond_64_bits(desk):
+    desk.load(closes("2024-01-30", END, 999_999_999_999, A="9999999.99999999"))
+    desk.run(by("{ kind = 'traded_value', days = 2, total = true }"))
+    # 2 × (10¹² − 1) × (10⁷ − 10⁻⁸)
+    assert desk.values("it") == numbers(A="19999999999979980000.00000002")
+
+
+def test_a_redenomination_is_no_momentum(desk):
+    desk.load(
+        "date,symbol,currency\n2023-01-02,A,GBp\n2024-01-15,A,GBP",
+        closes("2023-12-01", END, A={"2023-12-01": 200, "2024-01-15": 2.2}),
+        "date,base,quote,rate\n2023-12-01,GBP,USD,1.25",
+    )
+    desk.run(by("{ kind = 'momentum', months = 1 }"))
+    assert desk.values("it") == numbers(A="0.1")
