@@ -127,9 +127,9 @@ def _run(
         return Run(), []
     after = start.day if start else None
     plan = plan_of(market, family, after, last)
-    decided = list(_decide(market, family, plan, after, last, made))
-    # A checkpoint each quarter keeps a correction's replay short, however long the history.
     sessions = market.calendar(family.rules_on(last).calendar).sessions(after or family.start, last)
+    decided = list(_decide(market, family, plan, after, max(sessions, default=last), made))
+    # A checkpoint each quarter keeps a correction's replay short, however long the history.
     checkpoints = frozenset(days[-1] for days in by_quarter(sessions))
     return calculate(market, family, start, last, Wanted(checkpoints, checks=True), plan), decided
 

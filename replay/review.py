@@ -41,25 +41,28 @@ class Review:
             return None
         family, through = desk.market.register.family(self.family), reached.day
         try:
-            if self.since < date.max:
-                self._select_again(desk, family, through)
-            if since > through:
+            own = self._select_again(desk, family, through) if self.since < date.max else date.max
+            if (since := min(since, own)) > through:
                 return None
             impact = assess(desk.draft, Course(desk.market, family), since, through)
         except Stop as stop:
             raise Refusal(*named(family, stop.faults)) from None
-        return Reviewed(impact, since, through, self.cause if self.since <= through else "member")
+        return Reviewed(impact, since, through, self.cause if own <= through else "member")
 
-    def _select_again(self, desk: Desk, family: Family, through: date) -> None:
+    def _select_again(self, desk: Desk, family: Family, through: date) -> date:
+        """The first day concerned. An override may change shares fixed before its own date."""
         draft, since, course = desk.draft, self.since, Course(desk.market, family)
+        concerned = since
         before = Course(desk.market_before, family) if self.cause == "facts" else None
         if self.reselect or self.selecting_since < date.max:
             first = since if self.reselect else self.selecting_since
             for difference in differences(draft, course, first, through, before):
                 draft.add(*difference.events(family))
                 draft.warnings.append(f"{family.id} selects anew: {difference}")
+                if difference.recorded:
+                    concerned = min(concerned, difference.recorded.fixing_day)
         if self.reselect or since > through or self.cause != "facts":
-            return
+            return concerned
         try:
             found = "; ".join(map(str, differences(draft, course, since, through, before)[:5]))
         except Stop as stop:
@@ -69,3 +72,4 @@ class Review:
                 f"{family.id} keeps its recorded rebalances, though the corrected facts would have "
                 f"given {found}. To take that, pass --reselect, or use `indexledger replay`"
             )
+        return concerned

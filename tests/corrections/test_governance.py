@@ -159,3 +159,18 @@ def test_a_use_of_judgement_needs_a_reason_and_an_approver(ledger, set_up, act, 
     set_up(RISING)
     with pytest.raises(Refusal, match=blank.replace("_", "-")):
         getattr(ledger, act)("IDX", effective="2025-03-10", **(APPROVAL | {blank: " "}))
+
+
+def test_an_override_that_comes_after_the_shares_are_fixed_still_binds(ledger, set_up):
+    set_up(RISING, settings=ON_WEDNESDAY | {"schedule.fixing": "selection"})
+    ledger.publish(through="2025-03-04")
+    ledger.override("IDX", "BBB", "exclude", effective="2025-03-05", **APPROVAL)
+    ledger.publish()
+    assert printed(ledger) == "100.00 110.00 110.00 132.00"
+
+
+def test_no_selection_is_made_for_a_closed_day_until_a_later_one_is_published(ledger, set_up):
+    set_up({3: FLAT[3], 5: FLAT[5]}, settings=ON_WEDNESDAY)
+    ledger.closure("XNYS", effective="2025-03-04", **APPROVAL)
+    ledger.publish(through="2025-03-04")
+    assert ledger.verify().selections == 1
