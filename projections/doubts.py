@@ -7,8 +7,9 @@ from math import log, prod
 import numpy as np
 
 from indexledger.domain.actions import SPLIT_KINDS
-from indexledger.domain.errors import Fault
-from indexledger.domain.facts import CASH_PREFIX, Acceptance
+from indexledger.domain.currencies import major_of
+from indexledger.domain.errors import Fault, Stop, some
+from indexledger.domain.facts import CASH_PREFIX, LEAVING_KINDS, Acceptance
 from indexledger.domain.numbers import PRICE_PLACES, PRICE_SCALE, plain, trimmed
 from indexledger.domain.prices import Flags
 from indexledger.projections.dividends import Actions
@@ -20,6 +21,7 @@ from indexledger.projections.run import Doubt, Run
 FAR_OFF = 50
 LARGE_SPLIT = Fraction(3, 2)
 MUCH_NEARER = 2  # times, in logarithms
+LONG_GAP = 10  # sessions
 
 
 def inspect(
@@ -48,13 +50,63 @@ def inspect(
     for row, column in np.argwhere(moved & priced & panel.fresh).tolist():
         close = _close_behind(panel, row, column)
         if accepted.get((close.date, close.symbol)) != close.close:
-            remedy = (
-                "Mend it with `indexledger correct`, or if it is right, run `indexledger accept "
-                f"{close.symbol} {close.date} --reason TEXT`"
-            )
-            for cause in _causes(panel, row, column, close):
-                run.doubts.append(Doubt(panel.days[row], Fault(cause, remedy), close))
+            run.doubts += [_doubt(panel, row, c, close) for c in _causes(panel, row, column, close)]
+    for row, cause, seen in (*_odd_exits(panel, held, eventful), *_odd_rates(panel, priced)):
+        if accepted.get((seen.date, seen.symbol)) != trimmed(
+            seen.close, panel.rules.rounding.price
+        ):
+            run.doubts.append(_doubt(panel, row, cause, seen))
     run.doubts.sort(key=lambda doubt: doubt.day)
+
+
+def _doubt(panel: Panel, row: int, cause: str, seen: Acceptance) -> Doubt:
+    remedy = (
+        "Mend it with `indexledger correct`, or if it is right, run `indexledger accept "
+        f"{seen.symbol} {seen.date} --reason TEXT`"
+    )
+    return Doubt(panel.days[row], Fault(cause, remedy), seen)
+
+
+def _odd_exits(
+    panel: Panel, held: Flags, eventful: Mapping[int, Actions]
+) -> Iterator[tuple[int, str, Acceptance]]:
+    """Leavers' prices that are far off. Only a merger is not expected to end near nothing."""
+    for row, actions in eventful.items():
+        for column, action in actions:
+            was_held = row == panel.start + 1 or held[row - 1, column]
+            if action.kind in LEAVING_KINDS and action.price and was_held:
+                price, last = (
+                    panel.terms(row, column, action).price or 0,
+                    panel.price(row - 1, column),
+                )
+                too_low = action.kind == "merger" and price * FAR_OFF <= last
+                if last and (too_low or price >= last * FAR_OFF):
+                    cause = f"the {action} is about 100 times off the last price, {plain(last)}"
+                    yield row, cause, Acceptance(action.date, action.symbol, action.price)
+
+
+def _odd_rates(panel: Panel, priced: Flags) -> Iterator[tuple[int, str, Acceptance]]:
+    target, rates = panel.rules.currency, panel.market.rates
+    if panel.only_currency == target:
+        return
+    last, columns = len(panel.days) - 1, dict.fromkeys(range(len(panel.securities)), 0)
+    for currency, group in panel.by_currency(columns, last).items():
+        if (source := major_of(currency)[0]) == target:
+            continue
+        needed = priced[panel.start + 1 :, list(group)].any(axis=1)
+        for row in (np.flatnonzero(needed) + panel.start + 1).tolist():
+            try:
+                old, new = panel.rate(row - 1, source), panel.rate(row, source)
+            except Stop:
+                continue  # the first day that needs a rate may be the first that has one
+            if max(old, new) >= FAR_OFF * min(old, new):
+                day = panel.days[row]
+                cause = f"{source}/{target} went from {plain(old)} to {plain(new)} on {day}"
+                yield (
+                    row,
+                    f"{cause}, about 100 times or more",
+                    rates.acceptance(source, target, day),
+                )
 
 
 def _close_behind(panel: Panel, row: int, column: int) -> Acceptance:
@@ -78,11 +130,13 @@ def _causes(panel: Panel, row: int, column: int, seen: Acceptance) -> Iterator[s
     split = _split_since_last_close(panel, row, column)
     if close and max(split, 1 / split) >= LARGE_SPLIT:
         old = expected * split
-        if MUCH_NEARER * abs(log(close / old)) < abs(log(close / expected)):
+        # A swapped ratio leaves the close on the far side of the old price.
+        from_old, from_new = log(close / old), log(close / expected)
+        if MUCH_NEARER * abs(from_old) < abs(from_new) or 0 < from_old / (from_new or 1) < 1:
             yield (
                 f"{said}, which does not show its split of {split.numerator} for "
                 f"{split.denominator}: about {plain(expected, 4)} was expected, not "
-                f"{plain(old, 4)}. The closes may be adjusted already"
+                f"{plain(old, 4)}. The closes may be adjusted already, or the ratio swapped"
             )
             return
     if close >= expected * FAR_OFF or expected >= close * FAR_OFF:
@@ -104,22 +158,32 @@ def _split_since_last_close(panel: Panel, row: int, column: int) -> Fraction:
 
 
 def _note_gaps(panel: Panel, held: Flags, priced: Flags, run: Run) -> None:
-    missing = priced & ~panel.closed
+    missing, displaced, empty = priced & ~panel.closed, set(), []
     is_cash = np.array([security.startswith(CASH_PREFIX) for security in panel.securities])
     for row in np.flatnonzero(missing.any(axis=1)).tolist():
         day = panel.days[row]
         for column in np.flatnonzero(missing[row]).tolist():
             found = run.carried if panel.has_traded(row, column) else run.untraded
-            found.setdefault(day, []).append(panel.securities[column])
+            found.setdefault(day, []).append(security := panel.securities[column])
+            spell = panel.market.securities.spells(security)[-1]
+            if spell.last < day and security not in displaced:
+                displaced.add(security)
+                cause = f"a rename gave {spell.symbol} to another security, while a member had it"
+                remedy = "Withdraw the rename, or record what became of the member"
+                run.doubts.append(Doubt(day, Fault(cause, remedy)))
         members = held[row] & ~is_cash
         if members.any() and not (members & panel.closed[row]).any():
             securities = [panel.securities[column] for column in np.flatnonzero(members).tolist()]
             excused = day in panel.market.calendar(panel.rules.calendar).disrupted or all(
                 panel.market.is_disrupted(security, day) for security in securities
             )
-            if not excused:
-                remedy = (
-                    "Import the day's closes, or record why there are none with "
-                    "`indexledger disruption` or `indexledger closure`"
-                )
-                run.doubts.append(Doubt(day, Fault(f"no member has a close on {day}", remedy)))
+            empty += [] if excused else [day]
+    if empty:
+        remedy = (
+            "Import the closes, or record why there are none with `indexledger disruption` or "
+            "`indexledger closure`"
+        )
+        if len(empty) > LONG_GAP:
+            remedy += f". If the closes after {empty[-1]} are misdated, withdraw them"
+        cause = f"no member has a close on {some([str(day) for day in empty], LONG_GAP)}"
+        run.doubts.append(Doubt(empty[0], Fault(cause, remedy)))

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from indexledger.domain.currencies import major_of
 from indexledger.domain.errors import Fault, Stop
-from indexledger.domain.facts import ALWAYS, FxRate
-from indexledger.domain.numbers import half_up
+from indexledger.domain.facts import ALWAYS, Acceptance, FxRate
+from indexledger.domain.numbers import half_up, trimmed
 from indexledger.projections.facts import Facts
 
 RECENT = timedelta(days=14)
@@ -51,6 +51,12 @@ class Rates:
                 raise Stop(day, Fault(cause, "Correct the rate, or raise `rounding.fx`"))
             self._rates[key] = Fraction(units * other_parts, scale * one_parts)
         return self._rates[key]
+
+    def acceptance(self, source: str, target: str, day: date) -> Acceptance:
+        """The fact that vouches for the day's rate."""
+        return Acceptance(
+            day, f"{source}/{target}", trimmed(self.rate(source, target, day, 18), 18)
+        )
 
     def route(self, source: str, target: str, day: date) -> Route | None:
         """Between two major currencies."""

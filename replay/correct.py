@@ -71,6 +71,21 @@ class Correction:
         draft.add(FactsCorrected(changes=tuple(told), keys=tuple(sorted(keys))))
         draft.summary = told[0] if len(told) == 1 else f"Corrected {changes.summary}"
         self._sweep(changes.since, "facts")
+        self._warn_of_standing(keys)
+
+    def _warn_of_standing(self, keys: set[str]) -> None:
+        before = self.draft.before
+        standing = [c for c in cases_of(before) if c.decision not in (None, "restate")]
+        corrected = before.read(FactsCorrected) if standing else []
+        again = {entry for entry, event in corrected if not keys.isdisjoint(event.keys)}
+        self.draft.warnings += [
+            f"{case.opened.family} does not take this correction through "
+            f"{case.opened.published_through}, as case {case.number} left the same fact standing "
+            f"({case.decision}). To take it, run `indexledger decide {case.number} restate "
+            "--overrule`"
+            for case in standing
+            if case.entry in again
+        ]
 
     def replay(self, family: Family, since: date, cause: Cause) -> None:
         """Look again at one family with no new fact: at its selections, or with new arithmetic."""
@@ -80,10 +95,12 @@ class Correction:
             f"Replayed {family.id}" if found else f"{family.id} replays as published"
         )
 
-    def decide(self, number: int, ruling: Ruling) -> None:
+    def decide(self, number: int, ruling: Ruling, overrule: bool = False) -> None:
         draft, market = self.draft, Market(self.draft)
         case = next((case for case in cases_of(draft) if case.number == number), None)
-        if case is None or case.decided:
+        if overrule and ruling.decision != "restate":
+            raise refusal("only a restatement can overrule a decision", "Decide `restate`")
+        if case is None or case.decision == "restate" or (case.decided and not overrule):
             state = (
                 f"was decided in entry {case.decided_in}: {case.decision}"
                 if case

@@ -132,6 +132,10 @@ def _judge(row: _Row, old: Fact | None, changes: Changes) -> Change | None:
         what = " ".join(str(part) for part in row.fact.key if part and part != facts.ALWAYS)
         remedy = "Give its date, symbol and kind as they were recorded"
         changes.faults.append(row.fault(f"there is no {what} to withdraw", remedy))
+    elif row.withdraw and _is_part_of(row.fact, old):
+        cause = f"the rows name only some of the {old}, and a list is withdrawn whole"
+        remedy = "To take members out, give the whole list as it should be, with no withdrawal"
+        changes.faults.append(row.fault(cause, remedy))
     elif row.withdraw:
         return Change(old, None)
     elif old and _same(old, row.fact):
@@ -143,6 +147,12 @@ def _judge(row: _Row, old: Fact | None, changes: Changes) -> Change | None:
     else:
         return Change(old, row.fact)
     return None
+
+
+def _is_part_of(given: Fact, old: Fact | None) -> bool:
+    if isinstance(given, facts.MemberList) and isinstance(old, facts.MemberList):
+        return given.symbols not in ((), old.symbols)
+    return False
 
 
 def _under_symbols(market: Market, rows: list[_Row]) -> list[_Row]:

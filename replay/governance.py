@@ -8,9 +8,10 @@ from decimal import Decimal
 import numpy as np
 
 from indexledger.domain.calendar import DAY
+from indexledger.domain.currencies import is_currency
 from indexledger.domain.errors import refusal
 from indexledger.domain.events import ApprovalRecorded, IndexTerminated
-from indexledger.domain.facts import INDEX_PREFIX, Acceptance, Detail, Fact
+from indexledger.domain.facts import INDEX_PREFIX, Acceptance, Detail, Disruption, Fact, Override
 from indexledger.domain.family import Family
 from indexledger.domain.numbers import LARGEST_PRICE, PRICE_PLACES, rounded, to_units
 from indexledger.domain.prices import NO_VOLUME
@@ -64,6 +65,33 @@ def check_notice(draft: Draft, family: Family, effective: date) -> None:
         )
 
 
+def check_bearing(draft: Draft, family: Family, override: Override) -> None:
+    """Warn of an override that will find nothing to act on."""
+    rules, position = (
+        family.rules_on(override.date),
+        last_position(draft, family.id, override.date - DAY),
+    )
+    holdings = position.holdings.values() if position else ()
+    held = {s for h in holdings for lot in (h.shares, *h.pending.values()) for s in lot.symbols}
+    if override.effect == "remove" and held and position and override.symbol not in held:
+        draft.warnings.append(f"{override.symbol} was not in {family.id} on {position.day}")
+    elif override.effect != "remove" and not rules.schedule:
+        draft.warnings.append(
+            f"{family.id} has no schedule, and an override waits for a rebalance. To take a "
+            "member out without one, use `indexledger remove`"
+        )
+
+
+def check_closure(market: Market, closure: Disruption) -> None:
+    for family in map(market.register.family, market.register.ids):
+        days = (family.start, family.base_date)
+        if family.editions[0].rules.calendar == closure.name and any(
+            closure.date <= day <= closure.until for day in days
+        ):
+            cause = f"the closure covers the base date of {family.id}"
+            raise refusal(cause, "Check the dates, or record a disruption instead")
+
+
 def terminate(draft: Draft, family: Family, last_day: date, approval: Approval) -> None:
     published = last_position(draft, family.id)
     if family.last_day and published and published.day >= family.last_day:
@@ -96,7 +124,15 @@ def symbol_on(market: Market, name: str, day: date) -> str:
 def acceptance_of(market: Market, name: str, day: date) -> Acceptance:
     if settled := Settlements(market).acceptance(name, day):
         return settled
+    source, _, target = name.partition("/")
+    if is_currency(source) and is_currency(target) and name not in market.prices.numbers:
+        return market.rates.acceptance(source, target, day)
     security = market.securities.meant_by(symbol := symbol_on(market, name, day), day)
+    exits = [a.price for a in market.securities.listing_actions.get(security, ()) if a.date == day]
+    overrides = (row for rows in market.facts.of_all(Override).values() for row in rows)
+    exits += [o.value for o in overrides if (o.date, o.symbol, o.effect) == (day, symbol, "remove")]
+    if price := next(filter(None, exits), None):
+        return Acceptance(day, symbol, price)
     if not (units := int(market.closes([security], day, day)[0, 0])):
         raise refusal(f"{symbol} has no close on {day} to accept", "Check the symbol and the date")
     return Acceptance(day, symbol, price_of(units))

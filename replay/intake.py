@@ -13,6 +13,7 @@ from indexledger.domain.events import FACT_EVENTS, RowsLeftOut, SymbolsListed
 from indexledger.domain.facts import Detail
 from indexledger.projections.market import Market
 from indexledger.replay.adjusted import actions_counted_twice
+from indexledger.replay.cautions import cautions
 from indexledger.replay.changes import Changes
 from indexledger.replay.fact_intake import take_facts
 from indexledger.replay.price_intake import Numbered, PriceIntake
@@ -39,6 +40,7 @@ def take_in(
         raise Refusal(
             *sorted(changes.faults, key=lambda f: (order.get(f.file or "", -1), f.row or 0))
         )
+    draft.warnings += cautions(draft)
     for at, source in enumerate(sources):
         if source.sha256:
             draft.sources.append(

@@ -31,6 +31,9 @@ def read_members(table: Table, layout: Layout) -> list[FactRow]:
             rows[0].fault(cause, "A list is one fact: give the whole list as it should be")
         elif not rows[0].withdraw:
             fact = _filled(fact, rows)
+        else:
+            named = {text for row in rows if (text := row["symbol"])}
+            fact = fact._replace(symbols=tuple(sorted(named)))
         if all(row.is_sound for row in rows):
             facts.append(FactRow(fact, rows[0].number, rows[0].withdraw))
     return facts

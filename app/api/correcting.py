@@ -162,14 +162,18 @@ class Correcting(Replaying):
         reason: str,
         approved_by: str,
         reselect: bool = False,
+        overrule: bool = False,
         dry_run: bool = False,
     ) -> CorrectionReceipt:
-        """Close an open case: restate, catch-up, rebase or no-action."""
+        """Close an open case: restate, catch-up, rebase or no-action.
+
+        With `overrule`, restate a case that an earlier decision left standing.
+        """
         ruling = _required_ruling(decision, reason, approved_by)
         return self._replay(
             "decide",
             reason,
-            lambda correction: correction.decide(case, ruling),
+            lambda correction: correction.decide(case, ruling, overrule),
             dry_run=dry_run,
             reselect=reselect,
         )

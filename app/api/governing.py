@@ -17,10 +17,13 @@ from indexledger.domain.errors import refusal
 from indexledger.domain.facts import Disruption, Override, Settlement
 from indexledger.domain.family import Family
 from indexledger.projections.market import Market
+from indexledger.replay.calendars import recorded_span
 from indexledger.replay.correct import Correction
 from indexledger.replay.define import amend
 from indexledger.replay.governance import (
     Approval,
+    check_bearing,
+    check_closure,
     check_notice,
     given_close,
     given_facts,
@@ -94,7 +97,8 @@ class Governing(Replaying):
         value = None if weight is None else number_of(weight)
         if (value is None) == (chosen == "weight") or not (value is None or 0 < value < 1):
             raise refusal(
-                "a weight goes with the `weight` override alone", "Give one between 0 and 1"
+                "the `weight` override needs a weight, and the others take none",
+                "Give it as a fraction of 1, such as 0.05",
             )
         approval = Approval(reason, approved_by)
         return self._override(index, symbol, chosen, value, day_of(effective), approval, withdraw)
@@ -192,6 +196,8 @@ class Governing(Replaying):
                 matter = "removal" if effect == "remove" else "override"
                 approval.record(draft, matter, family, day, draft.summary.removesuffix(" added"))
                 check_notice(draft, family, day)
+                if not withdraw:
+                    check_bearing(draft, family, fact)
 
         return self._replay("remove" if effect == "remove" else "override", approval.reason, step)
 
@@ -204,7 +210,11 @@ class Governing(Replaying):
         def step(correction: Correction) -> None:
             draft, known = correction.draft, fact
             market = Market(draft)
+            if fact.scope == "closure" and not withdraw:
+                check_closure(market, fact)
             if fact.scope == "security":
+                if recorded_span(draft, fact.name):
+                    raise refusal(f"{fact.name} is an exchange", "Pass --exchange")
                 if not market.facts.of(Settlement, fact.name):  # a future goes by its root
                     known = fact._replace(name=symbol_on(market, fact.name, fact.date))
             elif not is_exchange(market, fact.name):

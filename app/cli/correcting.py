@@ -112,6 +112,9 @@ def decide(
     reason: ReasonOption,
     approved_by: options.ApproverOption,
     reselect: ReselectOption = False,
+    overrule: Annotated[
+        bool, typer.Option("--overrule", help="Restate a case that was left standing.")
+    ] = False,
     dry_run: DryRunOption = False,
     format: FormatOption = Format.table,
     ledger: LedgerOption = None,
@@ -124,6 +127,7 @@ def decide(
             reason=reason,
             approved_by=approved_by,
             reselect=reselect,
+            overrule=overrule,
             dry_run=dry_run,
         )
     report_replay(receipt, format)
