@@ -25,7 +25,7 @@ test-install: install
 
 # `make test` runs a sample of these.
 faults: install
-	LONG_FAULTS=1 $(BIN)/pytest -rP tests/scale tests/store
+	LONG_FAULTS=1 $(BIN)/pytest -rP --show-capture=stdout tests/scale tests/store
 
 demo: install
 	rm -f demo.db demo.db-wal demo.db-shm
