@@ -7,6 +7,7 @@ from typing import Self
 
 from indexledger.adapters.calendars import fetch_calendar
 from indexledger.adapters.store.journal import SqlJournal
+from indexledger.api.archiving import Archiving
 from indexledger.api.candidates import Candidates
 from indexledger.api.checking import Checking
 from indexledger.api.comparing import Comparing
@@ -44,6 +45,7 @@ class Ledger(
     Importing,
     Live,
     Log,
+    Archiving,
     Tracing,
     Verifying,
     Planning,

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from indexledger.cli import (
+    archiving,
     candidates,
     checking,
     comparing,
@@ -49,6 +50,7 @@ for area in (
     correcting,
     explaining,
     log,
+    archiving,
     determinations,
     tracing,
     verifying,

@@ -43,11 +43,15 @@ def conclude(found: "Verification", format: Format, head: str | None) -> None:
     elif format is Format.csv:
         show(Table(type(found), [found]), format)
     elif found.ok:
-        print(f"Verified. The chain of {found.entries:,} entries is whole.")
-        print(
-            f"Recomputed from what was known then: {found.levels:,} levels, "
-            f"{found.checkpoints:,} checkpoints, {found.selections:,} selections."
-        )
+        entries = "1 entry" if found.entries == 1 else f"{found.entries:,} entries"
+        print(f"Verified. The chain of {entries} is whole.")
+        counts = {
+            "level": found.levels,
+            "checkpoint": found.checkpoints,
+            "selection": found.selections,
+        }
+        told = ", ".join(f"{n:,} {what}{'s' * (n != 1)}" for what, n in counts.items())
+        print(f"Recomputed from what was known then: {told}.")
         print(*(printable(f"{note}.\n") for note in found.notes), sep="", end="")
         print(f"Head: {found.head}")
         if head is None:

@@ -1,0 +1,124 @@
+"""The files that carry a ledger's rows: an export, and an audit pack. See docs/ledger-format.md."""
+
+import base64
+import gzip
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+from uuid import uuid4
+
+from indexledger.domain.entry import Stored
+from indexledger.domain.errors import Fault, Refusal
+from indexledger.replay.chain import Omitted
+
+VERSION = 1
+EXPORT, PACK = "indexledger-export", "indexledger-audit-pack"
+MANIFEST, CHAIN_FILE = "manifest.json", "chain.jsonl"
+DAMAGE = (ValueError, KeyError, TypeError, AttributeError, EOFError, RuntimeError, zlib.error)
+
+
+def write_export(path: Path, head: str, rows: Iterable[Stored]) -> None:
+    with _created(path) as file, gzip.GzipFile("", "wb", 1, file, mtime=0) as packed:
+        packed.write(_line({"format": EXPORT, "version": VERSION, "head": head}))
+        packed.writelines(map(_row_line, rows))
+
+
+@contextmanager
+def read_export(path: Path) -> Iterator[tuple[str, Iterator[Stored | Omitted]]]:
+    """The head that the file ends with, and its rows."""
+    with gzip.open(path) as file:
+        with _reading(path, "an export"):
+            head = str(_header(file.readline(1000), EXPORT, path)["head"])
+        yield head, _rows(file, path, "an export")
+
+
+def write_pack(
+    path: Path,
+    manifest: Mapping[str, str],
+    rows: Iterable[Stored | Omitted],
+    files: Mapping[str, bytes],
+) -> None:
+    header = json.dumps({"format": PACK, "version": VERSION, **manifest}, indent=2)
+    with _created(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as pack:
+        for name, content in {MANIFEST: header.encode(), **files}.items():
+            pack.writestr(name, content)
+        with pack.open(CHAIN_FILE, "w", force_zip64=True) as chain:
+            chain.writelines(map(_row_line, rows))
+
+
+def read_pack(path: Path) -> tuple[dict[str, Any], list[Stored | Omitted], dict[str, bytes]]:
+    """The manifest, the rows and the readable files. Nothing is unpacked to the disk."""
+    with _reading(path, "an audit pack"), zipfile.ZipFile(path) as pack:
+        manifest = _header(pack.read(MANIFEST), PACK, path)
+        names = [name for name in pack.namelist() if not name.endswith("/")]
+        if len(set(names)) < len(names):
+            raise ValueError("two files have one name")
+        with pack.open(CHAIN_FILE) as chain:
+            rows = list(_rows(chain, path, "an audit pack"))
+        return manifest, rows, {n: pack.read(n) for n in names if n not in (MANIFEST, CHAIN_FILE)}
+
+
+def _header(text: bytes, kind: str, path: Path) -> dict[str, Any]:
+    header: dict[str, Any] = json.loads(text)
+    if header["format"] != kind:
+        raise ValueError(kind)
+    if header["version"] > VERSION:
+        cause = f"it is {kind} version {header['version']}, and this release reads up to {VERSION}"
+        raise Refusal(Fault(cause, "Upgrade indexledger", str(path)))
+    return header
+
+
+def _line(value: Mapping[str, object]) -> bytes:
+    return json.dumps(value).encode() + b"\n"
+
+
+def _row_line(row: Stored | Omitted) -> bytes:
+    if isinstance(row, Omitted):
+        return _line(row._asdict())
+    text, has_payload, payload = row.state.partition(b"\n")
+    fields = row._asdict() | {"stream": row.stream.hex(), "state": text.decode()}
+    return _line(fields | ({"payload": base64.b64encode(payload).decode()} if has_payload else {}))
+
+
+def _rows(lines: Iterable[bytes], path: Path, what: str) -> Iterator[Stored | Omitted]:
+    with _reading(path, what):
+        for row in map(json.loads, lines):
+            entry, position = int(row["entry"]), int(row["position"])
+            if "digest" in row:
+                yield Omitted(entry, position, bytes.fromhex(row["digest"]).hex())
+                continue
+            payload = b"\n" + base64.b64decode(row["payload"]) if "payload" in row else b""
+            state = row["state"].encode() + payload
+            yield Stored(entry, position, str(row["topic"]), bytes.fromhex(row["stream"]), state)
+
+
+@contextmanager
+def _reading(path: Path, what: str) -> Iterator[None]:
+    try:
+        yield
+    except (*DAMAGE, gzip.BadGzipFile, zipfile.BadZipFile):
+        cause = f"it is not {what}, or it is damaged or cut short"
+        raise Refusal(Fault(cause, "Get another copy of the file", str(path))) from None
+
+
+@contextmanager
+def _created(path: Path) -> Iterator[IO[bytes]]:
+    """The file appears whole or not at all, and never in place of another."""
+    if path.exists():
+        raise Refusal(Fault("it already exists", "Name a new file", str(path)))
+    if not path.parent.is_dir():
+        raise Refusal(Fault("its folder does not exist", "Create the folder", str(path)))
+    partial = path.with_name(f".{path.name}.{uuid4().hex}")
+    try:
+        with partial.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
