@@ -44,6 +44,8 @@ def calculate(
     plan: Mapping[date, Rebalance] | None = None,
 ) -> Run:
     """The days after `start`, or from the first, following the recorded rebalances or `plan`."""
+    if through < family.start:
+        return Run(end=start)
     if plan is None:
         plan = plan_of(market, family, start.day if start else None, max(through, family.base_date))
     decisions = [plan[day] for day in sorted(plan)]

@@ -66,11 +66,13 @@ def test_an_edit_to_any_part_of_a_pack_is_caught(tmp_path, name, old, new, words
 
 def test_a_restored_ledger_has_the_same_hashes_and_is_never_written_over(kept, tmp_path):
     kept.export(file := tmp_path / "book.jsonl.gz")
-    pytest.raises(Refusal, kept.export, file).match("already exists")
+    with pytest.raises(Refusal, match="already exists"):
+        kept.export(file)
     with Ledger.open(tmp_path / "new.db") as new:
         assert new.restore(file).head == HEAD.read_text().strip()
         assert new.log() == kept.log() and new.verify().ok
-        pytest.raises(Refusal, new.restore, file).match("not empty")
+        with pytest.raises(Refusal, match="not empty"):
+            new.restore(file)
 
 
 @pytest.mark.parametrize(

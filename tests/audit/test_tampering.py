@@ -57,7 +57,8 @@ def test_a_change_at_any_position_is_caught_and_its_entry_named(kept, tmp_path, 
         tamper(path, EDITS[edit], row=row, other=rows[(at + 1) % len(rows)][0])
         with Ledger.open(path) as ledger:
             if edit == "truncate" and version >> 24 == 1:  # not one seal is left
-                pytest.raises(Refusal, ledger.verify, head=head).match("no ledger")
+                with pytest.raises(Refusal, match="no ledger"):
+                    ledger.verify(head=head)
                 continue
             found = ledger.verify(head=head)
         entry, position = divmod(version, 1 << 24)
@@ -102,8 +103,9 @@ def test_only_a_kept_head_shows_a_rewrite_that_is_consistent(kept, tmp_path, cli
 
 @pytest.mark.parametrize("statement", ["UPDATE events SET topic = ''", "DELETE FROM events"])
 def test_the_database_refuses_updates_and_deletes(kept, tmp_path, statement):
-    with closing(sqlite3.connect(tmp_path / "book.db")) as database:
-        pytest.raises(sqlite3.IntegrityError, database.execute, statement).match("immutable")
+    database = sqlite3.connect(tmp_path / "book.db")
+    with closing(database), pytest.raises(sqlite3.IntegrityError, match="immutable"):
+        database.execute(statement)
 
 
 @pytest.mark.parametrize("command", ["verify", "log", "levels IDX"])
