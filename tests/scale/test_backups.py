@@ -46,3 +46,17 @@ def test_pg_dump_restores_the_ledger(postgres, unpublished, tmp_path):
     options = ["--single-transaction", "--no-owner", "-d", restored, dump]
     subprocess.run([programs() / "pg_restore", *options], check=True)
     assert_is_the_same_ledger(restored, url, head)
+
+
+def test_an_export_moves_a_ledger_between_the_databases_with_the_same_hashes(
+    cli, postgres, unpublished, tmp_path
+):
+    path, url, back = tmp_path / "book.db", postgres.new_database(), tmp_path / "back.db"
+    with half_written(path, unpublished) as head:
+        assert cli("export", tmp_path / "out.jsonl.gz").code == 0
+    assert cli("restore", tmp_path / "out.jsonl.gz", "--ledger", url).code == 0
+    assert_is_the_same_ledger(url, path, head)
+    assert cli("export", tmp_path / "back.jsonl.gz", "--ledger", url).code == 0
+    assert cli("restore", tmp_path / "back.jsonl.gz", "--ledger", back).code == 0
+    assert book.rows_of(back) == book.rows_of(url)
+    assert cli("verify", "--head", head, "--ledger", back).code == 0
