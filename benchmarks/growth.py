@@ -8,11 +8,13 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import islice
 from pathlib import Path
+from statistics import median
 from time import perf_counter
 from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from benchmarks.console import page_seconds
 from benchmarks.markets import SESSIONS, Market, large_caps, made_up
 from benchmarks.speed import replay
 from benchmarks.timing import Finding, best, command, shown, slower
@@ -42,6 +44,7 @@ def with_stocks(folder: Path) -> Iterator[Finding]:
     assert replay(shared, "TEN") == replay(own)
     seconds = best(lambda: replay(shared, "TEN")), best(lambda: replay(own))
     yield slower("Recalculating ten stocks: among 5,000 against alone", *seconds, 3)
+    yield from _pages(shared, "5,000 stocks")
 
 
 def with_indices(folder: Path) -> Iterator[Finding]:
@@ -61,6 +64,15 @@ def with_indices(folder: Path) -> Iterator[Finding]:
         yield Finding(f"{what}: import and publish a day", shown(seconds))
         seconds = best(lambda: _correct(ledger, market, days[-6], INDICES), 1)
         yield Finding(f"{what}: one correction that restates all", shown(seconds))
+    yield from _pages(path, f"{INDICES:,} indices")
+
+
+def _pages(path: Path, what: str) -> Iterator[Finding]:
+    seconds = page_seconds(path)
+    slowest = sorted(seconds, key=seconds.get, reverse=True)[:4]
+    each = "; ".join(f"{page.partition(',')[0]} {shown(seconds[page])}" for page in slowest)
+    result = f"median {shown(median(seconds.values()))}. Slowest: {each}"
+    yield Finding(f"Console on {what}: {len(seconds)} pages, first visit", result)
 
 
 def _live_cycle(ledger: Ledger, market: Market, what: str) -> Iterator[Finding]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import indexledger
 from indexledger.cli.main import run
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -35,3 +36,15 @@ def test_the_examples_give_the_output_shown(page, tmp_path, monkeypatch, capsys)
         elif block["kind"] == "python":
             exec(block["text"], {})
     assert Path("indexledger.db").exists()
+
+
+def test_the_manual_lists_every_public_name():
+    listed = set(re.findall(r"`(\w+)`", (ROOT / "docs/python-api.md").read_text("utf-8")))
+    methods = {name for name in dir(indexledger.Ledger) if not name.startswith("_")}
+    assert {*methods, *indexledger.__all__} - listed == set()
+
+
+def test_every_link_in_the_manual_leads_to_a_file():
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name} links to {target}"

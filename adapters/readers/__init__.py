@@ -30,15 +30,19 @@ def read_sources(inputs: Iterable[object], options: ReadOptions = _DEFAULTS) -> 
 
 
 def read_levels(
-    given: object, options: ReadOptions = _DEFAULTS, column: str | None = None
+    given: object,
+    options: ReadOptions = _DEFAULTS,
+    column: str | None = None,
+    index: str | None = None,
 ) -> dict[dt.date, Decimal]:
     """Someone else's levels, oldest first, with the decimals as written. Raises `Refusal`.
 
-    `column` chooses among several columns of levels. A file with only one does not need it.
+    `column` chooses among several columns of levels. Without it, one headed `index` is
+    preferred, and a file with only one needs neither.
     """
     from indexledger.adapters.readers import levels
 
-    return levels.read_levels(given, options, column)
+    return levels.read_levels(given, options, column or index, named=column is not None)
 
 
 def read_text(path: str | os.PathLike[str]) -> tuple[str, str]:

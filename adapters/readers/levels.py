@@ -15,7 +15,9 @@ _LEVEL_NAMES = ("level", "indexlevel", "indexvalue", *headers.spellings("close")
 _INDEX_NAMES = ("index", "variant", *headers.spellings("symbol"))
 
 
-def read_levels(given: object, options: ReadOptions, column: str | None) -> dict[dt.date, Decimal]:
+def read_levels(
+    given: object, options: ReadOptions, column: str | None, named: bool
+) -> dict[dt.date, Decimal]:
     if faults := list(faults_in(options)):
         raise Refusal(*faults)
     report = Report(formats.name_for(given))
@@ -26,7 +28,7 @@ def read_levels(given: object, options: ReadOptions, column: str | None) -> dict
             raise Unreadable(
                 f"There are several sheets: {some(list(grids))}", "Name one with --sheet"
             )
-        levels = _levels(table_in(next(iter(grids.values())), options, report), column)
+        levels = _levels(table_in(next(iter(grids.values())), options, report), column, named)
     except Unreadable as error:
         report.refuse(error)
     if not levels and not report.faults:
@@ -36,7 +38,7 @@ def read_levels(given: object, options: ReadOptions, column: str | None) -> dict
     return dict(sorted(levels.items()))
 
 
-def _levels(table: Table, column: str | None) -> dict[dt.date, Decimal]:
+def _levels(table: Table, column: str | None, named: bool) -> dict[dt.date, Decimal]:
     columns = table.locate(["date"])
     if not columns:
         raise Unreadable(f"There is no date column among {table.listing}", "Head one `date`")
@@ -45,6 +47,9 @@ def _levels(table: Table, column: str | None) -> dict[dt.date, Decimal]:
         columns["index"] = index
     rows = list(rows_of(table, Layout("levels", columns, {}, None), [columns["level"]]))
     indices = sorted({row["index"] for row in rows})
+    if named and column not in indices and _first(table, (headers.key(column or ""),)) is None:
+        cause = f"No column among {table.listing} is headed {shown(column or '')}"
+        raise Unreadable(cause, "Name the column to compare", table.header.row)
     if len(indices) > 1:
         if column not in indices:
             cause = f"There are levels of several indices: {some([*map(shown, indices)])}"

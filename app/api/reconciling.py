@@ -71,7 +71,7 @@ class Reconciling(Queries):
         market = self._market(entry)
         family, variant = market.register.variant(index)
         ours = {r.date: r.level for r in self.levels(index, start, end, view=view, as_known=entry)}
-        read = read_levels(file, options or ReadOptions(), column or variant)
+        read = read_levels(file, options or ReadOptions(), column, variant)
         theirs = {day: level for day, level in read.items() if first <= day <= last}
         if not ours.keys() & theirs.keys():
             cause = f"the file runs from {min(read)} through {max(read)}, and shares no day with"

@@ -26,11 +26,16 @@ def test_a_rulebook_saved_on_windows_is_the_same_text(tmp_path, encoding):
     ],
 )
 def test_levels_keep_their_decimals_in_any_layout(tmp_path, content):
-    levels = read_levels(save(tmp_path, content), column="GTR")
+    levels = read_levels(save(tmp_path, content), index="GTR")
     assert [f"{day} {level}" for day, level in levels.items()] == [
         "2025-03-13 1000",
         "2025-03-14 1001.50",
     ]
+
+
+def test_a_mistyped_column_is_refused_even_if_there_is_only_one(write):
+    with pytest.raises(Refusal, match="headed 'levl'"):
+        read_levels(write("levels.csv", "date,level\n2025-03-13,1000\n"), column="levl")
 
 
 @pytest.mark.parametrize(
