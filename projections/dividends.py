@@ -13,7 +13,8 @@ from indexledger.domain.facts import Action
 from indexledger.domain.numbers import PRICE_SCALE, half_up
 from indexledger.domain.rulebook import TAX_PLACES
 from indexledger.projections.book import Book
-from indexledger.projections.panel import RELATING_KINDS, Panel
+from indexledger.projections.panel import Panel
+from indexledger.projections.scope import RELATING_KINDS
 
 TAX_SCALE: int = 10**TAX_PLACES
 

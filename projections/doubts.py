@@ -1,4 +1,4 @@
-"""Inputs that almost surely give a wrong level, and members whose price is carried."""
+"""Inputs that almost surely give a wrong level."""
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
@@ -8,11 +8,12 @@ import numpy as np
 
 from indexledger.domain.actions import SPLIT_KINDS
 from indexledger.domain.currencies import major_of
-from indexledger.domain.errors import Fault, Stop, some
-from indexledger.domain.facts import CASH_PREFIX, LEAVING_KINDS, Acceptance
+from indexledger.domain.errors import Fault, Stop
+from indexledger.domain.facts import LEAVING_KINDS, Acceptance
 from indexledger.domain.numbers import PRICE_PLACES, PRICE_SCALE, plain, trimmed
 from indexledger.domain.prices import Flags
 from indexledger.projections.dividends import Actions
+from indexledger.projections.gaps import note_gaps
 from indexledger.projections.panel import Panel
 from indexledger.projections.run import Doubt, Run
 
@@ -21,7 +22,6 @@ from indexledger.projections.run import Doubt, Run
 FAR_OFF = 50
 LARGE_SPLIT = Fraction(3, 2)
 MUCH_NEARER = 2  # times, in logarithms
-LONG_GAP = 10  # sessions
 
 
 def inspect(
@@ -32,7 +32,7 @@ def inspect(
     `held` marks the prices that give a level, and `priced` adds those that fix shares.
     `eventful` has the actions that can move a price far.
     """
-    _note_gaps(panel, held, priced, run)
+    note_gaps(panel, held, priced, run)
     before, now = panel.floats[:-1], panel.floats[1:]
     moved = np.zeros_like(priced)
     moved[1:] = (now > before * (FAR_OFF / 2)) | (before > now * (FAR_OFF / 2))
@@ -155,35 +155,3 @@ def _split_since_last_close(panel: Panel, row: int, column: int) -> Fraction:
         if other == column and action.kind in SPLIT_KINDS and action.date > since
     )
     return prod((a.ratio if a.kind == "split" else 1 + a.ratio for a in actions), start=Fraction(1))
-
-
-def _note_gaps(panel: Panel, held: Flags, priced: Flags, run: Run) -> None:
-    missing, displaced, empty = priced & ~panel.closed, set(), []
-    is_cash = np.array([security.startswith(CASH_PREFIX) for security in panel.securities])
-    for row in np.flatnonzero(missing.any(axis=1)).tolist():
-        day = panel.days[row]
-        for column in np.flatnonzero(missing[row]).tolist():
-            found = run.carried if panel.has_traded(row, column) else run.untraded
-            found.setdefault(day, []).append(security := panel.securities[column])
-            spell = panel.market.securities.spells(security)[-1]
-            if spell.last < day and security not in displaced:
-                displaced.add(security)
-                cause = f"a rename gave {spell.symbol} to another security, while a member had it"
-                remedy = "Withdraw the rename, or record what became of the member"
-                run.doubts.append(Doubt(day, Fault(cause, remedy)))
-        members = held[row] & ~is_cash
-        if members.any() and not (members & panel.closed[row]).any():
-            securities = [panel.securities[column] for column in np.flatnonzero(members).tolist()]
-            excused = day in panel.market.calendar(panel.rules.calendar).disrupted or all(
-                panel.market.is_disrupted(security, day) for security in securities
-            )
-            empty += [] if excused else [day]
-    if empty:
-        remedy = (
-            "Import the closes, or record why there are none with `indexledger disruption` or "
-            "`indexledger closure`"
-        )
-        if len(empty) > LONG_GAP:
-            remedy += f". If the closes after {empty[-1]} are misdated, withdraw them"
-        cause = f"no member has a close on {some([str(day) for day in empty], LONG_GAP)}"
-        run.doubts.append(Doubt(empty[0], Fault(cause, remedy)))

@@ -1,7 +1,7 @@
 """The price of each security on each calculation day: its close, or else a carried price."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -11,16 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexledger.domain.actions import KINDS, ZERO, Terms, application_order
-from indexledger.domain.calendar import DAY, Calendar
 from indexledger.domain.errors import Fault, Stop
 from indexledger.domain.facts import LISTING_KINDS, Action, Detail
 from indexledger.domain.numbers import PRICE_PLACES, PRICE_SCALE, plain, to_units
 from indexledger.domain.prices import Flags, Ints
 from indexledger.domain.rulebook import Rulebook
 from indexledger.projections.market import Market
-
-# Actions whose `other` has a price that matters.
-RELATING_KINDS = frozenset({"spin_off", "stock_distribution", "merger"})
+from indexledger.projections.scope import gather
 
 
 class Panel:
@@ -41,7 +38,7 @@ class Panel:
     ) -> None:
         self.market, self.rules = market, rules
         calendar = market.calendar(rules.calendar)
-        earliest, actions, self._parents = _gather(market, calendar, list(securities), first, last)
+        earliest, actions, self._parents = gather(market, calendar, list(securities), first, last)
         self.securities = sorted(actions)
         self.columns = {security: column for column, security in enumerate(self.securities)}
         sessions = calendar.ordinals(earliest, last)
@@ -281,37 +278,3 @@ def worthless(action: Action, q: Fraction, day: date) -> Stop:
 def _has_money(action: Action) -> bool:
     amount = action.kind != "merger" and action.amount
     return bool(amount or action.price or action.disadvantage)
-
-
-def _gather(
-    market: Market, calendar: Calendar, securities: Sequence[str], first: date, last: date
-) -> tuple[date, dict[str, list[Action]], dict[str, str]]:
-    """The earliest day needed, the actions of everything involved, and spin-offs' parents."""
-    earliest = _reach_back(market, securities, first)
-    actions: dict[str, list[Action]] = {}
-    parents: dict[str, str] = {}
-    unread = list(dict.fromkeys(securities))
-    while unread:
-        if earliest < first:  # actions go by a session's prices and FX, never a day off's
-            earliest = calendar.previous_session(earliest + DAY)
-        found = market.actions(unread, earliest + DAY, last)
-        actions.update(found)
-        reach, others = earliest, set()
-        for security, own in found.items():
-            for action in own:
-                if action.other and action.kind in RELATING_KINDS:
-                    others.add(other := market.securities.other_in(action))
-                    if action.kind == "spin_off":
-                        parents[other] = security
-                    before = market.last_close_day(other, calendar.previous_session(action.date))
-                    reach = min(reach, before or reach)
-        unread = sorted(others - set(actions))
-        if reach < earliest:
-            earliest, unread = reach, [*actions, *unread]
-    return earliest, actions, parents
-
-
-def _reach_back(market: Market, securities: Sequence[str], day: date) -> date:
-    closes = market.closes(securities, day, day)[:, 0]
-    missing = (securities[at] for at in np.flatnonzero(closes == 0).tolist())
-    return min(filter(None, (market.last_close_day(s, day) for s in missing)), default=day)
