@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from indexledger.domain.calendar import DAY
+from indexledger.domain.calendar import DAY, Calendar
 from indexledger.domain.facts import Action
 from indexledger.projections.market import Market
 

@@ -74,7 +74,7 @@ def _next_session(market: Market, family: Family, day: date) -> date:
 
 class _Writer:
     def __init__(self, market: Market, course: Course, variant: str, day: date) -> None:
-        self._course, self._family, self._variant, self._day = course, course.family, variant, day
+        self._family, self._variant, self._day = course.family, variant, day
         self._market, self._ahead = course.market_on(day), course.market_on(day + DAY)
         self._rules = course.family.rules_on(day)
         self._levels = published_levels(market.history, variant, day - BACK_TO_PREVIOUS, day)
