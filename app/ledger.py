@@ -17,13 +17,17 @@ from indexledger.api.delivering import Delivering
 from indexledger.api.determinations import Determinations
 from indexledger.api.explaining import Explaining
 from indexledger.api.governing import Governing
+from indexledger.api.head import Heading
 from indexledger.api.importing import Importing
 from indexledger.api.live import Live
 from indexledger.api.log import Log
+from indexledger.api.performance import Measuring
 from indexledger.api.planning import Planning
 from indexledger.api.publishing import Publishing
 from indexledger.api.queries import Queries
 from indexledger.api.reconciling import Reconciling
+from indexledger.api.securities import Listing
+from indexledger.api.timeline import Timeline
 from indexledger.api.tracing import Tracing
 from indexledger.api.verifying import Verifying
 from indexledger.replay.office import Office
@@ -43,6 +47,10 @@ class Ledger(
     Explaining,
     Governing,
     Importing,
+    Heading,
+    Listing,
+    Measuring,
+    Timeline,
     Live,
     Log,
     Archiving,

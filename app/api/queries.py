@@ -61,11 +61,11 @@ class LevelDifference:
 
 
 class Queries(Area):
-    def indices(self, *, as_known: AsKnown = None) -> Table[Index]:
-        """Every variant, with its latest level."""
+    def indices(self, index: str | None = None, *, as_known: AsKnown = None) -> Table[Index]:
+        """Every variant, with its latest level. With `index`, only those of its family."""
         market, rows = self._market(as_known), []
         undecided = [case.opened.family for case in cases_of(market.history) if not case.decided]
-        for family in map(market.register.family, market.register.needs):
+        for family in map(market.register.family, [index] if index else market.register.needs):
             position = last_position(market.history, family.id)
             for variant in family.variants:
                 rules = next(

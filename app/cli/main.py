@@ -26,6 +26,7 @@ from indexledger.cli import (
     publishing,
     queries,
     reconciling,
+    serving,
     tracing,
     verifying,
 )
@@ -42,6 +43,7 @@ for area in (
     publishing,
     delivering,
     queries,
+    serving,
     planning,
     reconciling,
     candidates,

@@ -1,0 +1,140 @@
+"""Returns, volatility, drawdown and turnover, from the official levels and compositions."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from indexledger.api.base import Area, AsKnown, Day, day_of, one_of, span_of
+from indexledger.api.results import Table
+from indexledger.domain import performance
+from indexledger.domain.calendar import DAY
+from indexledger.domain.numbers import rounded
+from indexledger.domain.schedule import months_after
+from indexledger.projections.register import published_levels, rebalances
+from indexledger.projections.workings import Valuation
+from indexledger.replay.queries import official_workings
+
+PLACES = 6
+MONTHS = {"1 month": 1, "3 months": 3, "1 year": 12, "3 years": 36, "5 years": 60, "10 years": 120}
+Span = tuple[str, date, date]
+
+
+@dataclass(frozen=True)
+class Performance:
+    """From the close of `start` to the close of `end`. 0.01 is 1%."""
+
+    period: str
+    start: date
+    end: date
+    change: Decimal | None
+    annualised: Decimal | None  # only for a year or more
+    volatility: Decimal | None  # a year
+    drawdown: Decimal
+    back_tested: bool  # some of the period is
+
+
+@dataclass(frozen=True)
+class Turnover:
+    date: date
+    turnover: Decimal  # one way
+    joined: int
+    left: int
+
+
+class Measuring(Area):
+    def performance(
+        self,
+        index: str,
+        end: Day | None = None,
+        *,
+        periods: str = "trailing",
+        as_known: AsKnown = None,
+    ) -> Table[Performance]:
+        """Return and risk over the `trailing` periods up to `end`, or by calendar year: `years`.
+
+        A period starts from the last level on or before its first day. One that is longer than
+        the index's history is left out.
+        """
+        market = self._market(as_known)
+        family, variant = market.register.variant(index)
+        last = date.max if end is None else day_of(end)
+        found = published_levels(market.history, variant, until=last)
+        days, levels = list(found), [each.level for each in found.values()]
+        by_year = one_of(periods, ("trailing", "years"), "a kind of period") == "years"
+        rows = []
+        for name, start, stop in (_years if by_year else _trailing)(days) if days[1:] else ():
+            part = slice(bisect_right(days, start) - 1, bisect_right(days, stop))
+            if start >= days[0] and len(days[part]) > 1:
+                rows.append(_measured(name, days[part], levels[part], family.live_from(variant)))
+        return Table(Performance, rows)
+
+    def turnover(
+        self,
+        index: str,
+        start: Day | None = None,
+        end: Day | None = None,
+        *,
+        as_known: AsKnown = None,
+    ) -> Table[Turnover]:
+        """What each rebalance traded, at that day's close. By default, the last twelve months'."""
+        market, (first, last) = self._market(as_known), span_of(start, end)
+        family, variant = market.register.variant(index)
+        last = min(last, market.published_through(variant) or family.start)
+        first = max(family.start + DAY, months_after(last, -12) + DAY if start is None else first)
+        rows = []
+        for planned in rebalances(market.history, family.id, months_after(first, -1), last):
+            day = market.calendar(family.rules_on(planned).calendar).undisrupted(planned)
+            if not first <= day <= last:
+                continue
+            workings = official_workings(market, family, [day]).get((variant, day))
+            if workings and workings.rebalanced:
+                before, after = _weights(workings.closing), _weights(workings.after)
+                traded = rounded(performance.one_way_turnover(before, after), PLACES)
+                rows.append(
+                    Turnover(day, traded, len(after.keys() - before), len(before.keys() - after))
+                )
+        return Table(Turnover, dict.fromkeys(rows))
+
+
+def _trailing(days: list[date]) -> Iterator[Span]:
+    last = days[-1]
+    yield "1 day", days[-2], last
+    for name, months in MONTHS.items():
+        if months == 12:
+            yield "year to date", date(last.year - 1, 12, 31), last
+        yield name, months_after(last, -months), last
+    yield "since the start", days[0], last
+
+
+def _years(days: list[date]) -> Iterator[Span]:
+    for year in range(days[0].year, days[-1].year + 1):
+        yield str(year), max(days[0], date(year - 1, 12, 31)), date(year, 12, 31)
+
+
+def _measured(name: str, days: list[date], levels: list[Decimal], live: date) -> Performance:
+    start, end = days[0], days[-1]
+    is_long = start <= months_after(end, -12)
+    yearly = performance.annualised(levels[0], levels[-1], (end - start).days) if is_long else None
+    return Performance(
+        name,
+        start,
+        end,
+        _figure(performance.change(levels[0], levels[-1])),
+        _figure(yearly),
+        _figure(performance.volatility(levels)),
+        rounded(performance.largest_drawdown(levels), PLACES),
+        start < live,
+    )
+
+
+def _weights(valuation: Valuation | None) -> dict[str, Fraction]:
+    values = {line.security: line.value for line in valuation.lines} if valuation else {}
+    total = sum(values.values())
+    return {security: value / total for security, value in values.items() if total}
+
+
+def _figure(value: Fraction | Decimal | None) -> Decimal | None:
+    return None if value is None else rounded(value, PLACES)

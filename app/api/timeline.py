@@ -1,0 +1,103 @@
+"""What happened to an index, day by day: the marks on its chart."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from indexledger.api.base import Area, AsKnown, Day, span_of
+from indexledger.api.results import Table
+from indexledger.domain.calendar import DAY
+from indexledger.domain.errors import some
+from indexledger.domain.events import LevelsRestated
+from indexledger.domain.family import Family
+from indexledger.projections.market import Market
+from indexledger.projections.register import rebalance_before, rebalances
+from indexledger.projections.selection import signals
+
+MOST_NAMED = 4
+
+
+@dataclass(frozen=True)
+class Mark:
+    date: date
+    kind: str  # rebalance, action, dividend, signal, amendment or restatement
+    text: str
+    case: int | None = None
+
+
+class Timeline(Area):
+    def timeline(
+        self,
+        index: str,
+        start: Day | None = None,
+        end: Day | None = None,
+        *,
+        as_known: AsKnown = None,
+    ) -> Table[Mark]:
+        """Rebalances, actions, signal changes, amendments and restatements on published days.
+
+        The actions are those of the members that the last rebalance chose, a row for each day.
+        A restatement is dated by the first level that it changed.
+        """
+        market, (first, last) = self._market(as_known), span_of(start, end)
+        family, variant = market.register.variant(index)
+        if not (published := market.published_through(variant)):
+            return Table(Mark, ())
+        first, last = max(first, family.start), min(last, published)
+        marks = [
+            *_rebalances(market, family, first, last),
+            *_actions(market, family, first, last),
+            *_changes_of_course(market, family, last),
+            *_restatements(market, variant),
+        ]
+        return Table(
+            Mark, sorted((m for m in marks if first <= m.date <= last), key=lambda m: m.date)
+        )
+
+
+def _rebalances(market: Market, family: Family, first: date, last: date) -> Iterator[Mark]:
+    for day, each in rebalances(market.history, family.id, first, last).items():
+        yield Mark(day, "rebalance", f"{len(each.members):,} members ({each.cause})")
+
+
+def _actions(market: Market, family: Family, first: date, last: date) -> Iterator[Mark]:
+    earlier = rebalance_before(market.history, family.id, first)
+    decided = [
+        *filter(None, [earlier]),
+        *rebalances(market.history, family.id, first, last).values(),
+    ]
+    held = [
+        {market.securities.meant_by(symbol, each.selection_day) for symbol in each.members}
+        for each in decided
+    ]
+    found = defaultdict(list)
+    for security, actions in market.actions(sorted(set().union(*held)), first, last).items():
+        for action in actions:
+            at = bisect_left(decided, action.date, key=lambda each: each.day)
+            if at and security in held[at - 1]:
+                kind = "dividend" if action.kind == "dividend" else "action"
+                found[action.date, kind].append(action)
+    for (day, kind), actions in found.items():
+        named = [str(action).removesuffix(f" on {day}") for action in actions[:MOST_NAMED]]
+        yield Mark(day, kind, some(named + [""] * (len(actions) - MOST_NAMED), MOST_NAMED))
+
+
+def _changes_of_course(market: Market, family: Family, last: date) -> Iterator[Mark]:
+    ends = [min(last, edition.effective - DAY) for edition in family.editions[1:]]
+    for version, (edition, end) in enumerate(zip(family.editions, [*ends, last], strict=True), 1):
+        if version > 1:
+            yield Mark(edition.effective, "amendment", f"version {version} of the rulebook")
+        if edition.effective < end:
+            for day, cause in signals.changes(market, family, edition.effective + DAY, end):
+                yield Mark(day, "signal", f"a {cause} changed")
+
+
+def _restatements(market: Market, variant: str) -> Iterator[Mark]:
+    days: dict[int, list[date]] = defaultdict(list)
+    for _, event in market.history.read(LevelsRestated, [variant]):
+        days[event.case] += event.days
+    for case, changed in days.items():
+        text = f"case {case}: {len(changed):,} restated, through {max(changed)}"
+        yield Mark(min(changed), "restatement", text, case)

@@ -1,0 +1,116 @@
+"""`serve` and `factsheet`."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from indexledger.cli import options
+from indexledger.cli.options import ASK, DEFAULTS, LedgerOption, opened
+from indexledger.cli.output import printable, say
+from indexledger.domain.errors import refusal
+
+if TYPE_CHECKING:
+    from indexledger.domain.ticks import LiveLevel
+    from indexledger.ledger import Ledger
+
+commands = typer.Typer()
+WEB_EXTRA = ("fastapi", "jinja2", "plotly", "uvicorn")
+
+
+@commands.command(rich_help_panel=ASK)
+def serve(
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free one.")
+    ] = 8000,
+    host: Annotated[
+        str,
+        typer.Option(metavar="ADDRESS", help="Any but loopback needs INDEXLEDGER_TOKEN."),
+    ] = "127.0.0.1",
+    allow_host: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A name that clients use for this server."),
+    ] = None,
+    ticks: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="Stream live levels from these. - is standard input."),
+    ] = None,
+    real_time: Annotated[
+        bool, typer.Option("--real-time", help="Go by the computer's clock, not by the ticks'.")
+    ] = False,
+    ledger: LedgerOption = None,
+) -> None:
+    """Open the ledger in a web console, with a JSON API. Both only read."""
+    _require_web_extra()
+    from indexledger.ledger import Ledger
+    from indexledger.web.access import Access, is_loopback
+    from indexledger.web.feed import Feed
+    from indexledger.web.server import Server, application, listen
+
+    access = Access(host, tuple(allow_host or ()), os.environ.get("INDEXLEDGER_TOKEN") or None)
+    if ticks not in (None, "-") and (not Path(ticks).exists() or Path(ticks).is_dir()):
+        raise refusal(f"there is no file of ticks at {ticks}", "Check the name and the folder")
+    # No progress bars: the terminal is not where a page's reader is looking.
+    with Ledger.open(DEFAULTS.get()[0] if ledger is None else ledger) as book:
+        head, feed = book.head(), Feed() if ticks else None
+        with listen(host, port) as socket, suppress(KeyboardInterrupt):
+            name = f"[{host}]" if ":" in host else host
+            print(f"The console is at http://{name}:{socket.getsockname()[1]}/", flush=True)
+            say(f"The ledger is at entry {head.entry:,}, and is only read. Ctrl-C stops this.")
+            if not is_loopback(host):
+                say("The token travels in the clear. Put a TLS proxy in front.", label="Note")
+            if feed and ticks:
+                feed.follow(_live_levels(book, ticks, real_time))
+            Server(application(book, access, feed)).run([socket])
+
+
+@commands.command(rich_help_panel=ASK)
+def factsheet(
+    index: options.IndexArgument,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Else standard output."),
+    ] = None,
+    end: options.ToOption = None,
+    as_known: options.AsKnownOption = None,
+    ledger: LedgerOption = None,
+) -> None:
+    """Write an index's factsheet: one HTML file that needs no other, and no network."""
+    _require_web_extra()
+    from indexledger.web import factsheet as sheet
+
+    if output and output.suffix.lower() not in (".html", ".htm"):
+        raise refusal(f"{output} is no name for a page", "Give one that ends with .html")
+    with opened(ledger) as book:
+        page = sheet.factsheet(book, index, end, as_known=as_known)
+    if output:
+        output.write_text(page, encoding="utf-8")
+        say(f"Wrote {output}")
+    else:
+        print(printable(page))
+
+
+def _require_web_extra() -> None:
+    if missing := [name for name in WEB_EXTRA if not find_spec(name)]:
+        remedy = "Install the web extra: `pip install '.[web]'` in the project's folder"
+        raise refusal(f"this command needs {', '.join(missing)}", remedy)
+
+
+def _live_levels(book: "Ledger", ticks: str, real_time: bool) -> Iterator["LiveLevel"]:
+    from indexledger.adapters.ticks import read_ticks, with_clock
+
+    # Not `sys.stdin` itself: a thread that waits on its lock would abort the interpreter's exit.
+    with open(
+        sys.stdin.fileno() if ticks == "-" else ticks, "rb", 0, closefd=ticks != "-"
+    ) as stream:
+        name = "standard input" if ticks == "-" else ticks
+        feed = read_ticks(stream, name, None, lambda fault: say(str(fault), label="Passed over"))
+        yield from book.live(
+            with_clock(feed) if real_time else feed,
+            on_warning=lambda warning: say(warning, label="Left out"),
+        )

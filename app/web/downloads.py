@@ -1,0 +1,20 @@
+"""Answers that a browser saves."""
+
+import io
+import re
+from typing import Any
+
+from fastapi import Response
+
+from indexledger.api.formats import write_csv
+from indexledger.api.results import Table
+
+
+def attachment(name: str) -> dict[str, str]:
+    safe = re.sub(r"[^A-Za-z0-9._-]", "_", name)
+    return {"content-disposition": f'attachment; filename="{safe}"'}
+
+
+def csv_file(table: Table[Any], name: str) -> Response:
+    write_csv(table, text := io.StringIO())
+    return Response(text.getvalue(), media_type="text/csv", headers=attachment(f"{name}.csv"))

@@ -1,0 +1,66 @@
+"""Figures as people read them. Templates use each as a filter."""
+
+import re
+from datetime import UTC, datetime
+from decimal import Decimal
+from fractions import Fraction
+
+from markupsafe import Markup, escape
+
+from indexledger.domain.numbers import rounded, trimmed
+
+NOTHING = "–"
+Figure = Decimal | Fraction | int | None
+
+
+def number(value: Figure, places: int | None = None) -> str:
+    """Every digit, unless `places` are given."""
+    if value is None:
+        return NOTHING
+    if isinstance(value, int):
+        value = Decimal(value)
+    if places is not None or isinstance(value, Fraction):
+        value = trimmed(value) if places is None else rounded(value, places)
+    return f"{value:,f}".replace("-", "−")
+
+
+def price(value: Decimal | None) -> str:
+    """With two decimals or more, and ten at most."""
+    if value is None:
+        return NOTHING
+    short = trimmed(value, 10)
+    return number(short, 2 if short == rounded(short, 2) else None)
+
+
+def percent(value: Figure, places: int = 2) -> str:
+    return NOTHING if value is None else f"{number(Fraction(value) * 100, places)}%"
+
+
+def signed(value: Figure, places: int | None = None, unit: str = "") -> Markup:
+    """With its sign, so that colour is never the only cue."""
+    text = percent(value, 2 if places is None else places) if unit == "%" else number(value, places)
+    if value is None or not re.search("[1-9]", text):
+        return Markup('<span class="flat">{}</span>').format(text)
+    tone, plus = ("up", "+") if value > 0 else ("down", "")
+    return Markup('<span class="{}">{}{}</span>').format(tone, plus, text)
+
+
+def change(value: Figure) -> Markup:
+    return signed(value, unit="%")
+
+
+def instant(value: datetime) -> str:
+    return f"{value.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def sentence(text: str) -> Markup:
+    """A message of ours, with a capital letter, and with its `commands` set as code."""
+    capital = text[:1].upper() + text[1:]
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(capital))))
+
+
+FILTERS = (number, price, percent, signed, change, instant, counted, sentence)

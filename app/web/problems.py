@@ -1,0 +1,67 @@
+"""Refusals and other failures, as a page or as JSON."""
+
+import re
+from dataclasses import replace
+
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+
+from indexledger.api.formats import as_json
+from indexledger.domain.errors import MOST_FAULTS_SHOWN, Fault, Refusal
+from indexledger.web.rendering import render
+
+TITLES = {404: "Not found", 500: "Something went wrong", 503: "Not available"}
+EXTRA_HEADERS = {
+    401: {"www-authenticate": "Bearer"},
+    429: {"retry-after": "5"},
+    503: {"retry-after": "5"},
+}
+_UNUSABLE = re.compile("there is no ledger|the ledger (at|is in)|.* is damaged")
+_ABSENT = re.compile("there is no |no security |.* has no (level|rebalance|close)|case .* is open")
+
+
+class Problem(Refusal):
+    """A refusal that knows its HTTP status."""
+
+    def __init__(self, status: int, cause: str, remedy: str) -> None:
+        super().__init__(Fault(cause, remedy))
+        self.status = status
+
+
+def wants_json(request: Request) -> bool:
+    path: str = request.scope["path"]
+    return path.startswith("/api/") or path.endswith(".json")
+
+
+def answer_to(request: Request, error: Exception) -> Response:
+    status, faults = _described(error)
+    faults = [replace(fault, cause=fault.cause[:1000]) for fault in faults[:MOST_FAULTS_SHOWN]]
+    if wants_json(request):
+        response: Response = JSONResponse({"faults": as_json(faults)}, status)
+    else:
+        title = TITLES.get(status, "That cannot be shown")
+        response = render(request, "problem", status=status, title=title, faults=faults)
+    response.headers.update(EXTRA_HEADERS.get(status, {}))
+    response.headers.update(getattr(error, "headers", None) or {})
+    return response
+
+
+def _described(error: Exception) -> tuple[int, list[Fault]]:
+    if isinstance(error, Problem):
+        return error.status, list(error.faults)
+    if isinstance(error, Refusal):
+        cause = error.faults[0].cause
+        status = 503 if _UNUSABLE.match(cause) else 404 if _ABSENT.match(cause) else 400
+        return status, list(error.faults)
+    if isinstance(error, RequestValidationError):
+        return 400, [
+            Fault(f"`{each['loc'][-1]}` in the address cannot be used", each["msg"])
+            for each in error.errors()
+        ]
+    if isinstance(error, HTTPException) and error.status_code == 405:
+        return 405, [Fault("this server only reads", "Record changes with the command line")]
+    if isinstance(error, HTTPException):
+        return error.status_code, [Fault("nothing is at this address", "Check its spelling")]
+    return 500, [Fault("the server met a fault of its own", "Its log holds the details")]

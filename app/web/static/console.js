@@ -1,0 +1,62 @@
+// What every page has: shortcuts, parts that load late, and live levels. Pages work without it.
+
+const SHORTCUTS = {
+  "/": () => document.querySelector("input[type=search]")?.focus(),
+  t: () => document.querySelector("#as-known")?.select(),
+  "[": () => document.querySelector("a[rel=prev]")?.click(),
+  "]": () => document.querySelector("a[rel=next]")?.click(),
+};
+
+document.addEventListener("keydown", (event) => {
+  const typing = event.target.matches("input, textarea, select");
+  if (!typing && !event.ctrlKey && !event.metaKey && !event.altKey && SHORTCUTS[event.key]) {
+    event.preventDefault();
+    SHORTCUTS[event.key]();
+  }
+});
+
+// Empty fields are left out of an address, so that it reads well when shared.
+document.addEventListener("formdata", ({ target, formData }) => {
+  if (target.method !== "get") return;
+  for (const [name, value] of [...formData]) if (!value.trim()) formData.delete(name);
+});
+
+// A placeholder with `data-load` is replaced from that address. Each element of the answer
+// takes the place of the one with its id, and may ask to be loaded again after `data-after` ms.
+async function load(placeholder) {
+  await new Promise((resume) => setTimeout(resume, placeholder.dataset.after ?? 0));
+  const answer = await fetch(placeholder.dataset.load).catch(() => null);
+  if (!answer?.ok) {
+    placeholder.textContent = "This could not be loaded. Reload the page to try again.";
+    return;
+  }
+  const page = new DOMParser().parseFromString(await answer.text(), "text/html");
+  for (const part of page.querySelectorAll("[data-part]")) {
+    document.getElementById(part.id)?.replaceWith(part);
+    if (part.dataset.load) load(part);
+  }
+}
+document.querySelectorAll("[data-load]").forEach(load);
+
+function followLive(table) {
+  const cells = [...table.querySelectorAll("[data-live]")];
+  const byIndex = new Map(cells.map((cell) => [cell.dataset.live, cell]));
+  const stream = new EventSource(table.dataset.stream);
+  stream.addEventListener("level", (event) => {
+    const { index, level, time, stale } = JSON.parse(event.data);
+    const [whole, decimals] = level.split(".");
+    const note = document.createElement("small");
+    note.textContent = ` ${time.slice(11, 19)}${stale.length ? `, ${stale.length} stale` : ""}`;
+    const figure = BigInt(whole).toLocaleString("en-US") + (decimals ? `.${decimals}` : "");
+    byIndex.get(index)?.replaceChildren(figure, note);
+  });
+  const status = document.querySelector("#feed");
+  stream.addEventListener("open", () => (status.textContent = ""));
+  stream.addEventListener("error", () => (status.textContent = "(disconnected)"));
+  stream.addEventListener("end", () => {
+    stream.close();
+    status.textContent = "(ended)";
+  });
+  addEventListener("pagehide", () => stream.close());
+}
+document.querySelectorAll("[data-stream]").forEach(followLive);

@@ -1,0 +1,63 @@
+"""Every index at a glance."""
+
+from collections import Counter
+from datetime import date
+from fractions import Fraction
+from typing import NamedTuple
+
+from fastapi import APIRouter, Response
+
+from indexledger.api.base import AsKnown
+from indexledger.api.queries import Index
+from indexledger.domain.performance import change
+from indexledger.domain.schedule import months_after
+from indexledger.ledger import Ledger
+from indexledger.web.drawing import sparkline
+from indexledger.web.paging import PageNumber, matching, page_of
+from indexledger.web.views.warnings import checked
+from indexledger.web.visit import Visit
+
+routes = APIRouter()
+
+
+class Trend(NamedTuple):
+    day: Fraction | None = None
+    year_to_date: Fraction | None = None
+    line: str = ""
+
+
+@routes.get("/")
+def home(visit: Visit, q: str = "", page: PageNumber = 1) -> Response:
+    indices, cases = visit.ask(Ledger.indices), visit.ask(Ledger.cases)
+    shown = page_of(matching(indices, q, "index", "name", "family"), page)
+    trends, job = visit.ask(_trends, tuple(shown.rows)), checked(visit)
+    findings = job.result if job and job.result else ()
+    return visit.page(
+        "home",
+        indices=indices,
+        shown=shown,
+        trends=trends,
+        cases=cases,
+        open_cases=Counter(index for case in cases for index in case.indices),
+        job=job,
+        warnings=Counter(family for finding in findings for family in finding.families),
+        has_feed=visit.state.feed is not None and visit.known == visit.head,
+    )
+
+
+def _trends(ledger: Ledger, indices: tuple[Index, ...], as_known: AsKnown = None) -> list[Trend]:
+    return [_trend(ledger, each, as_known) for each in indices]
+
+
+def _trend(ledger: Ledger, index: Index, as_known: AsKnown) -> Trend:
+    if index.date is None:
+        return Trend()
+    since = max(months_after(index.date, -13), date(1900, 1, 1))
+    levels = ledger.levels(index.index, since, as_known=as_known)
+    last_year = [row.level for row in levels if row.date.year < index.date.year]
+    a_year_ago = months_after(index.date, -12)
+    return Trend(
+        change(levels[-2].level, levels[-1].level) if levels[1:] else None,
+        change(last_year[-1], levels[-1].level) if last_year else None,
+        sparkline([row for row in levels if row.date >= a_year_ago]),
+    )

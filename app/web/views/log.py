@@ -1,0 +1,32 @@
+"""The log, filtered and paged, and one entry in full."""
+
+from typing import Any
+
+from fastapi import APIRouter, Response
+
+from indexledger.ledger import Ledger
+from indexledger.web.paging import PageNumber, matching, page_of
+from indexledger.web.visit import Visit
+
+routes = APIRouter()
+FILTERS = ("index", "security", "kind", "actor", "start", "end", "recorded_from", "recorded_to")
+
+
+@routes.get("/log")
+def log(visit: Visit, page: PageNumber = 1) -> Response:
+    given = visit.request.query_params
+    filters: dict[str, Any] = {n: text for n in FILTERS if (text := given.get(n, "").strip())}
+    entries = visit.ask(Ledger.log, newest_first=True, **filters)
+    return visit.page("log", filters=filters, shown=page_of(entries, page))
+
+
+@routes.get("/entries/{number}")
+def entry(visit: Visit, number: int, q: str = "", page: PageNumber = 1) -> Response:
+    found = visit.ask(Ledger.entry, number)
+    cases = visit.ask(Ledger.cases, include_closed=True)
+    return visit.page(
+        "entry",
+        entry=found,
+        cases=[case for case in cases if number in (case.entry, case.decided_in)],
+        shown=page_of(matching(found.events, q, "name", "summary"), page),
+    )

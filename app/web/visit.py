@@ -1,0 +1,52 @@
+"""One request's view of the ledger, pinned to one entry so that a page agrees with itself."""
+
+from collections.abc import Callable
+from typing import Annotated, Concatenate, ParamSpec, TypeVar
+from urllib.parse import parse_qsl
+
+from fastapi import Depends, Query, Request, Response
+
+from indexledger.ledger import Ledger
+from indexledger.web import limits
+from indexledger.web.problems import Problem
+from indexledger.web.rendering import render
+
+P = ParamSpec("P")
+T = TypeVar("T")
+AS_KNOWN = "Answer as known at an entry, such as `12`, or a time, such as `2025-03-31T17:00Z`."
+
+
+class Reading:
+    def __init__(
+        self,
+        request: Request,
+        as_known: Annotated[str | None, Query(description=AS_KNOWN, max_length=64)] = None,
+    ) -> None:
+        self.request, self.state = request, request.app.state
+        self.ledger: Ledger = self.state.ledger
+        self.head = request.state.head = self.ledger.head()
+        self.known = self.ledger.head(as_known=as_known) if (as_known or "").strip() else self.head
+        request.state.known = self.known
+
+    def ask(self, query: Callable[Concatenate[Ledger, P], T], *args: P.args, **more: P.kwargs) -> T:
+        """Call a method of `Ledger`, or a function of one, with this visit's `as_known`."""
+        question = (self.known.hash, query, args, tuple(more.items()))
+        more["as_known"] = self.known.entry
+        answer: T = self.state.memory.recall(question, lambda: query(self.ledger, *args, **more))
+        return answer
+
+    def page(self, template: str, status: int = 200, **context: object) -> Response:
+        return render(self.request, template, status=status, **context)
+
+
+async def form_of(request: Request) -> dict[str, str]:
+    body = b""
+    async for chunk in request.stream():
+        if len(body := body + chunk) > limits.MOST_FORM_BYTES:
+            cause = f"the form is larger than {limits.MOST_FORM_BYTES // 1024} KiB"
+            raise Problem(413, cause, "Use `indexledger correct --dry-run` for large files")
+    return dict(parse_qsl(body.decode(errors="replace")))
+
+
+Visit = Annotated[Reading, Depends()]
+Form = Annotated[dict[str, str], Depends(form_of)]
