@@ -49,11 +49,13 @@ class Stored(NamedTuple):
 
     @property
     def digest(self) -> str:
-        """For a seal, this is the entry's hash."""
-        head = f"{self.entry}\n{self.position}\n{self.topic}\n{self.stream.hex()}\n".encode()
-        digest = hashlib.sha256(head)
-        digest.update(self.state)
-        return digest.hexdigest()
+        """For a seal, this is the entry's hash.
+
+        The state is hashed on its own, so that what a row is about can be shown without it.
+        """
+        state = hashlib.sha256(self.state).hexdigest()
+        fields = f"{self.entry}\n{self.position}\n{self.topic}\n{self.stream.hex()}\n{state}"
+        return hashlib.sha256(fields.encode()).hexdigest()
 
 
 def digest_of_all(digests: list[str]) -> str:

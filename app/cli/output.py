@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 # These could move the cursor or recolour the terminal, so they are shown as escapes.
 CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+# A database URL typed where a file belongs would otherwise be echoed whole.
+PASSWORD = re.compile(r"(?<=:/)/?[^\s/:]*:\S*(?=@)|(?<=password=)[^\s&']+")
 
 
 class Format(StrEnum):
@@ -32,6 +34,7 @@ def printable(text: str) -> str:
 
 
 def say(text: str, label: str = "") -> None:
+    text = PASSWORD.sub("***", text)
     if label and "\n" in text:
         text = "\n  " + text.replace("\n", "\n  ")
     prefix = f"{label}:{'' if text.startswith(chr(10)) else ' '}" if label else ""

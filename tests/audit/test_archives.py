@@ -37,9 +37,9 @@ def test_the_documented_recipe_gives_a_packs_head():
     previous, digests = "0" * 64, []
     for row in map(json.loads, zipfile.ZipFile(PACK).read("chain.jsonl").splitlines()):
         if "digest" not in row:
-            text = "{entry}\n{position}\n{topic}\n{stream}\n{state}".format_map(row).encode()
+            text = "{entry}\n{position}\n{topic}\n{stream}\n".format_map(row)
             payload = b"\n" + base64.b64decode(row["payload"]) if "payload" in row else b""
-            row["digest"] = sha(text + payload)
+            row["digest"] = sha((text + sha(row["state"].encode() + payload)).encode())
         if row["position"]:
             digests.append(row["digest"])
             continue
