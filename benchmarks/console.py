@@ -12,8 +12,8 @@ from indexledger.web.memory import Memory
 from indexledger.web.server import application
 
 
-def page_seconds(ledger_path: str | Path, again: bool = False) -> dict[str, float]:
-    """Each page with no answer remembered, or else when it is asked for `again`."""
+def page_seconds(ledger_path: str | Path) -> dict[str, float]:
+    """Each page with no answer remembered."""
     with Ledger.open(ledger_path) as ledger:
         app, seconds = application(ledger), {}
         client = TestClient(app, base_url="http://localhost")
@@ -21,10 +21,9 @@ def page_seconds(ledger_path: str | Path, again: bool = False) -> dict[str, floa
         app.state.checks.latest[0].wait(3600)  # it runs once for each entry, in the background
         for name, address in _pages(ledger).items():
             app.state.memory = Memory(limits.ANSWERS_KEPT)
-            for _ in range(1 + again):
-                start = time.perf_counter()
-                client.get(address).raise_for_status()
-                seconds[name] = time.perf_counter() - start
+            start = time.perf_counter()
+            client.get(address).raise_for_status()
+            seconds[name] = time.perf_counter() - start
         return seconds
 
 

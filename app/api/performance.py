@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from indexledger.api.base import Area, AsKnown, Day, day_of, one_of, span_of
+from indexledger.api.queries import Level
 from indexledger.api.results import Table
 from indexledger.domain import performance
 from indexledger.domain.calendar import DAY
@@ -70,6 +71,18 @@ class Measuring(Area):
             if start >= days[0] and len(days[part]) > 1:
                 rows.append(_measured(name, days[part], levels[part], family.live_from(variant)))
         return Table(Performance, rows)
+
+    def recent_levels(self, *indices: str, as_known: AsKnown = None) -> dict[str, Table[Level]]:
+        """Each variant's official levels of its last thirteen months, in one reading."""
+        market, found = self._market(as_known), {}
+        for family, variant in map(market.register.variant, indices):
+            since = months_after(market.published_through(variant) or family.start, -13)
+            levels, live = (
+                published_levels(market.history, variant, since),
+                family.live_from(variant),
+            )
+            found[variant] = Table(Level, (Level(d, x.level, d < live) for d, x in levels.items()))
+        return found
 
     def turnover(
         self,

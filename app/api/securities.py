@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from indexledger.api.base import Area, AsKnown, Day, span_of
+from indexledger.api.base import Area, AsKnown, Day, day_of, span_of
 from indexledger.api.results import Table
 from indexledger.domain.errors import refusal
 from indexledger.domain.facts import Detail
@@ -34,10 +34,15 @@ class DailyClose:
 
 
 class Listing(Area):
-    def securities(self, symbol: str | None = None, *, as_known: AsKnown = None) -> Table[Security]:
-        """Every security that has a close, or the one that a symbol, an ISIN or a RIC means now."""
+    def securities(
+        self, symbol: str | None = None, *, on: Day | None = None, as_known: AsKnown = None
+    ) -> Table[Security]:
+        """Every security that has a close, or the one that a symbol, an ISIN or a RIC means.
+
+        A symbol can change hands: it is read as it is now, or as it was `on` a day.
+        """
         market = self._market(as_known)
-        wanted = market.securities.everyone() if symbol is None else [_meant(market, symbol)]
+        wanted = market.securities.everyone() if symbol is None else [_meant(market, symbol, on)]
         market.securities.preload(Detail, wanted)
         rows = (_described(market, security) for security in wanted)
         return Table(Security, sorted(rows, key=lambda row: row.symbol))
@@ -48,12 +53,13 @@ class Listing(Area):
         start: Day | None = None,
         end: Day | None = None,
         *,
+        on: Day | None = None,
         as_known: AsKnown = None,
     ) -> Table[DailyClose]:
         """The closes in force, oldest first, under all the symbols that the security has had."""
         market, (first, last) = self._market(as_known), span_of(start, end)
         found = {}
-        for spell in market.securities.spells(_meant(market, symbol)):
+        for spell in market.securities.spells(_meant(market, symbol, on)):
             for each in market.prices.versions(
                 spell.symbol, max(first, spell.first), min(last, spell.last)
             ):
@@ -63,8 +69,8 @@ class Listing(Area):
         )
 
 
-def _meant(market: Market, symbol: str) -> str:
-    security = market.securities.meant_by(symbol, LAST_DAY)
+def _meant(market: Market, symbol: str, on: Day | None) -> str:
+    security = market.securities.meant_by(symbol, LAST_DAY if on is None else day_of(on))
     if not any(s.symbol in market.prices.numbers for s in market.securities.spells(security)):
         raise refusal(f"no security '{symbol}' has any close", "Check the symbol")
     return security

@@ -70,3 +70,12 @@ def test_closes_are_those_in_force(book):
     assert [row.close for row in book.closes("AAA", "2025-03-05", as_known=3)] == [15, 12]
     with pytest.raises(Refusal, match="no security 'CCC'"):
         book.closes("CCC")
+
+
+def test_a_symbol_that_changed_hands_means_whoever_had_it_on_the_day(ledger, write):
+    prices = "date,symbol,close\n2025-03-03,OLD,1\n2025-03-04,NEW,2\n2025-03-05,OLD,30\n"
+    rename = "ex_date,symbol,kind,other\n2025-03-04,OLD,rename,NEW\n"
+    ledger.import_files([write("prices.csv", prices), write("actions.csv", rename)])
+    assert [row.close for row in ledger.closes("OLD", on="2025-03-03")] == [1, 2]
+    assert [row.close for row in ledger.closes("OLD")] == [30]
+    assert ledger.securities("OLD", on="2025-03-03")[0].symbol == "NEW"

@@ -1,14 +1,14 @@
 """Every index at a glance."""
 
 from collections import Counter
-from datetime import date
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from fastapi import APIRouter, Response
 
 from indexledger.api.base import AsKnown
-from indexledger.api.queries import Index
+from indexledger.api.queries import Index, Level
 from indexledger.domain.performance import change
 from indexledger.domain.schedule import months_after
 from indexledger.ledger import Ledger
@@ -46,18 +46,16 @@ def home(visit: Visit, q: str = "", page: PageNumber = 1) -> Response:
 
 
 def _trends(ledger: Ledger, indices: tuple[Index, ...], as_known: AsKnown = None) -> list[Trend]:
-    return [_trend(ledger, each, as_known) for each in indices]
+    recent = ledger.recent_levels(*(each.index for each in indices), as_known=as_known)
+    return [_trend(levels) if levels else Trend() for levels in recent.values()]
 
 
-def _trend(ledger: Ledger, index: Index, as_known: AsKnown) -> Trend:
-    if index.date is None:
-        return Trend()
-    since = max(months_after(index.date, -13), date(1900, 1, 1))
-    levels = ledger.levels(index.index, since, as_known=as_known)
-    last_year = [row.level for row in levels if row.date.year < index.date.year]
-    a_year_ago = months_after(index.date, -12)
+def _trend(levels: Sequence[Level]) -> Trend:
+    last = levels[-1]
+    last_year = [row.level for row in levels if row.date.year < last.date.year]
+    a_year_ago = months_after(last.date, -12)
     return Trend(
-        change(levels[-2].level, levels[-1].level) if levels[1:] else None,
-        change(last_year[-1], levels[-1].level) if last_year else None,
+        change(levels[-2].level, last.level) if levels[1:] else None,
+        change(last_year[-1], last.level) if last_year else None,
         sparkline([row for row in levels if row.date >= a_year_ago]),
     )

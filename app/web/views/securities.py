@@ -26,11 +26,11 @@ def security(
     day = day_of(date) if date else None
     versions = visit.ask(Ledger.history, kind, symbol)
     dated = sorted(versions, key=lambda each: (str(each.date or ""), each.entry), reverse=True)
-    closes = visit.ask(Ledger.closes, symbol)
+    closes = visit.ask(Ledger.closes, symbol, on=day)
     return visit.page(
         "security",
         symbol=symbol,
-        security=visit.ask(Ledger.securities, symbol)[0],
+        security=visit.ask(Ledger.securities, symbol, on=day)[0],
         kinds=KINDS,
         kind=kind,
         day=day,
