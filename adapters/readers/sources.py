@@ -2,9 +2,12 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
-from indexledger.adapters.readers import adjustments, formats, frames, inputs
+import numpy as np
+
+from indexledger.adapters.readers import adjustments, formats, frames, inputs, limits
 from indexledger.adapters.readers.adjustments import Reading
 from indexledger.adapters.readers.descriptions import read_descriptions
 from indexledger.adapters.readers.facts import read_facts
@@ -18,7 +21,7 @@ from indexledger.adapters.readers.report import Report, Unreadable, shown
 from indexledger.adapters.readers.tables import table_in
 from indexledger.adapters.readers.vendors import vendor_of
 from indexledger.domain.errors import Fault, some
-from indexledger.replay.sources import Source
+from indexledger.replay.sources import PriceRows, Source
 
 
 def read_sources(given: Iterable[object], options: ReadOptions) -> list[Source]:
@@ -96,8 +99,18 @@ def _table(
     except Unreadable as error:
         report.refuse(error)
     if report.faults:
-        source.prices = None  # whose arrays have holes where the faults are
+        source.prices = source.prices and _sound_rows(source.prices, report)
     elif not source.facts and not (source.prices and len(source.prices.rows)):
         report.note("It holds nothing to record")
     report.add_to(source)
     return reading
+
+
+def _sound_rows(prices: PriceRows, report: Report) -> PriceRows | None:
+    """The rows with no fault, so that the ledger's objections to them are listed with the rest."""
+    faulty = [fault.row for fault in report.faults if fault.row]
+    if len(faulty) < len(report.faults) or len(faulty) >= limits.MOST_FAULTS:
+        return None
+    keep = ~np.isin(prices.rows, faulty) & (prices.days > 0) & (prices.closes > 0)
+    names = ("symbol_index", "days", "closes", "volumes", "rows", "withdraw")
+    return replace(prices, **{name: getattr(prices, name)[keep] for name in names})

@@ -120,3 +120,10 @@ def test_only_overruling_restates_a_fact_that_was_left_standing(ledger, set_up, 
     ledger.decide(1, "restate", overrule=True, **SIGNED)
     assert levels(ledger) == ["100.00", "125.00", "110.00"]
     assert ledger.verify().ok
+
+
+def test_a_bad_cell_does_not_hide_two_closes_for_a_day(ledger, write):
+    text = "date,symbol,close\n2025-03-03,A,50\n2025-03-03,A,51\n2025-03-04,A,0\n2025-03-05,A,x\n"
+    with pytest.raises(Refusal) as refused:
+        ledger.import_files([write("prices.csv", text)])
+    assert [fault.row for fault in refused.value.faults] == [3, 4, 5]
