@@ -10,6 +10,7 @@ $(UV):
 
 install: $(UV)
 	$(UV) sync --quiet --all-extras
+	$(BIN)/python -m compileall -q build
 
 lint: install
 	$(BIN)/ruff check .
@@ -37,5 +38,5 @@ clean:
 .PHONY: bench
 bench: install
 	test -d .venv-peers || $(UV) venv --quiet .venv-peers
-	$(UV) pip install --quiet --python .venv-peers vectorbt bt
+	$(UV) pip install --quiet --compile-bytecode --python .venv-peers vectorbt bt
 	$(BIN)/python -m benchmarks $(PARTS)

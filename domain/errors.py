@@ -57,7 +57,7 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     by_case = {choice.lower(): choice for choice in choices}
     if nearest := get_close_matches(word.lower(), by_case, n=1):
         return f"Did you mean '{by_case[nearest[0]]}'? Write that instead"
-    return f"Use one of: {some(list(by_case.values()), 20)}"
+    return f"Use one of: {some(list(by_case.values()), 30)}"
 
 
 def some(names: list[str], most: int = 10) -> str:

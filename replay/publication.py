@@ -188,8 +188,8 @@ def _through_complete_day(
         return horizon, run, decided
     symbols = some([market.securities.symbol(security, waits[0]) for security in waits[1]])
     publication.warnings.append(
-        f"{family.id} waits for closes on {waits[0]}: {symbols}. Import them, or pass --through "
-        "to go on with carried prices"
+        f"{family.id} waits for closes on {waits[0]}: {symbols}. Import them, or go on with "
+        "carried prices by `indexledger publish --through DATE`"
     )
     return (
         (days[-1], *_run(market, family, start, days[-1], made)) if days else (horizon, Run(), [])

@@ -7,6 +7,8 @@ from decimal import Decimal, InvalidOperation
 from typing import TypeVar
 
 from indexledger.domain.errors import refusal, suggestion
+from indexledger.domain.facts import INDEX_PREFIX, Action, Attribute, Detail
+from indexledger.projections.facts import versions
 from indexledger.projections.market import Market
 from indexledger.replay.office import Office
 
@@ -77,3 +79,18 @@ def as_list(given: object) -> list[object]:
 
 def names_in(indices: Iterable[str | Iterable[str]]) -> list[str]:
     return [str(name) for given in indices for name in as_list(given)]
+
+
+def require_security(market: Market, name: str) -> None:
+    """An audit query for a mistyped symbol must not read as if nothing was ever recorded."""
+    known, symbols = market.securities, market.prices.numbers
+    if name in symbols or name in known.listing_actions or not known.has_one_symbol(name):
+        return
+    has_facts = any(versions(market.history, Detail, [name])) or any(
+        versions(market.history, Action, [name])
+    )
+    if has_facts or any(versions(market.history, Attribute, [name])):
+        return
+    if known.meant_by(name, date.max) == name and not name.startswith(INDEX_PREFIX):
+        remedy = suggestion(name, symbols) if symbols else "Import its closes first"
+        raise refusal(f"there is no security '{name}'", remedy)

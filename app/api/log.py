@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
-from indexledger.api.base import Area, AsKnown, Day, moment, one_of, span_of
+from indexledger.api.base import Area, AsKnown, Day, moment, one_of, require_security, span_of
 from indexledger.api.determinations import Judgement, judgements
 from indexledger.api.results import Table
 from indexledger.domain.entry import Seal, Stored, decode, decode_seal
@@ -147,6 +147,7 @@ def _concerned(
     if index is not None:
         yield lineage.entries_about_index(market.history, market.register.family(index), span)
     if security is not None:
+        require_security(market, security)
         yield lineage.entries_about_security(market, security, kind, span)
     is_settled = security is not None and kind in lineage.OF_A_SECURITY
     if (kind and not is_settled) or (span != EVER and index is None and security is None):

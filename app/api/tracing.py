@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
 
-from indexledger.api.base import Area, AsKnown, Day, day_of, moment, one_of
+from indexledger.api.base import Area, AsKnown, Day, day_of, moment, one_of, require_security
 from indexledger.api.results import Table
 from indexledger.domain.errors import refusal
 from indexledger.domain.facts import ALWAYS, Close, Key, MemberList
@@ -99,7 +99,9 @@ def _revisions(
 ) -> tuple[dt.date | None, list[Revision]]:
     one_of(kind, ["price", *FACT_KINDS], "a kind of fact")
     day = None if date is None else ALWAYS if date == UNDATED else day_of(date)
-    found = revisions(Market(known), kind, name, day)
+    found = revisions(market := Market(known), kind, name, day)
+    if not found and kind in ("price", "action", "attribute", "detail"):
+        require_security(market, name)
     return day, [each for each in found if field is None or field in each.fact.key[3:]]
 
 

@@ -130,7 +130,8 @@ def _show_day(done: "DayReceipt") -> None:
         remedy = "Settle the errors above and run this again, or pass --despite-findings REASON"
         say(f"{some(list(done.held))}. {remedy}.", label="Held back")
     if done.behind:
-        say(f"{some(list(done.behind))}. A level is due, and is not published.", label="Behind")
+        remedy = "Add the missing closes and run this again; `indexledger indices` shows each day"
+        say(f"{some(list(done.behind))}. A level is due, and is not published. {remedy}.", "Behind")
 
 
 def _show_deliveries(delivered: "Table[Delivery]") -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from threading import Lock
 
 import uvicorn
-from fastapi import FastAPI, Response
+from fastapi import Depends, FastAPI, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse
 from starlette.exceptions import HTTPException
@@ -18,6 +18,7 @@ from indexledger.web.access import Access
 from indexledger.web.feed import Feed
 from indexledger.web.gate import Gate
 from indexledger.web.memory import Jobs, Memory
+from indexledger.web.parameters import only_described
 from indexledger.web.problems import answer_to
 from indexledger.web.views import (
     cases,
@@ -74,7 +75,7 @@ def application(ledger: Ledger, access: Access | None = None, feed: Feed | None 
     state.checks, state.verifications = Jobs(limits.JOBS_KEPT), Jobs(limits.JOBS_KEPT)
     for view in VIEWS:
         app.include_router(view.routes, include_in_schema=False)
-    app.include_router(json_api.routes)
+    app.include_router(json_api.routes, dependencies=[Depends(only_described)])
     app.add_api_route("/static/{name}", _file, include_in_schema=False)
     for kind in (Refusal, HTTPException, RequestValidationError, Exception):
         app.add_exception_handler(kind, answer_to)

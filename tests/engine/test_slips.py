@@ -127,3 +127,10 @@ def test_a_bad_cell_does_not_hide_two_closes_for_a_day(ledger, write):
     with pytest.raises(Refusal) as refused:
         ledger.import_files([write("prices.csv", text)])
     assert [fault.row for fault in refused.value.faults] == [3, 4, 5]
+
+
+@pytest.mark.parametrize("query", [("log", "--security", "a"), ("history", "price", "a")])
+def test_an_audit_query_for_a_mistyped_symbol_is_refused(cli, set_up, query):
+    set_up([50])
+    done = cli(*query)
+    assert (done.code, "Did you mean 'A'" in done.err) == (2, True)

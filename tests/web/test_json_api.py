@@ -42,7 +42,8 @@ def test_every_answer_fits_its_description(client):
     for route in json_api.routes.routes:
         assert route.path_format in described
         if route.name not in ("live", "verification"):
-            answer = client.get(route.path_format.format(**NAMES), params={"old": 3})
+            needed = {"old": 3} if route.path.endswith("/diff") else {}
+            answer = client.get(route.path_format.format(**NAMES), params=needed)
             assert answer.status_code == 200, route.path
             TypeAdapter(route.responses[200]["model"]).validate_json(answer.text, strict=True)
 
@@ -82,3 +83,9 @@ def test_live_levels_are_streamed_as_the_ticks_come(book):
         assert (level["level"], level["stale"]) == ("125.00", ["AAA"])  # 50 + 3.125 × 24
         ticks.put(None)
         assert "event: end" in list(lines)
+
+
+def test_a_mistyped_parameter_is_refused(client):
+    answer = client.get("/api/v1/indices/PAIR/levels?as-known=3")
+    assert answer.status_code == 400
+    assert "as_known" in answer.json()["faults"][0]["remedy"]
