@@ -30,12 +30,12 @@ def with_years(folder: Path) -> Iterator[Finding]:
 
 
 def with_stocks(folder: Path) -> Iterator[Finding]:
-    large, small = (_whole_costs(folder, stocks) for stocks in (5000, 500))
+    market = made_up(5000, SESSIONS)
+    large, small = _whole_costs(folder, market), _whole_costs(folder, made_up(500, SESSIONS))
     for step, (seconds, _) in large.items():
         yield slower(f"{step}: 5,000 stocks against 500", seconds, small[step][0], 12)
     peak = max(gib for _, gib in large.values())
     yield Finding("Peak memory at 5,000 stocks", f"{peak:.2f} GiB", "under 2", peak < 2)
-    market = made_up(5000, SESSIONS)
     ten = market.symbols[::500]  # no two of them share a block
     own = market.only(pl.col("symbol").is_in(ten)).published(folder, "ten")
     with Ledger.open(shared := folder / "stocks-5000.db") as ledger:
@@ -120,9 +120,9 @@ def _daily_costs(folder: Path, sessions: int) -> tuple[float, float]:
     return timed(Ledger.publish), timed(lambda ledger: _correct(ledger, week_ago, days[-6], 1))
 
 
-def _whole_costs(folder: Path, stocks: int) -> dict[str, tuple[float, float]]:
+def _whole_costs(folder: Path, market: Market) -> dict[str, tuple[float, float]]:
     """Each step's seconds in this process, and its peak memory in a process of its own."""
-    market, path = made_up(stocks, SESSIONS), folder / f"stocks-{stocks}.db"
+    path = folder / f"stocks-{len(market.symbols)}.db"
     files = market.save(folder, "stocks")
     rulebook = market.rulebook(folder, "ALL", market.symbols, market.days[0])
     with Ledger.open(scratch := folder / "scratch.db") as ledger:

@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -22,11 +23,11 @@ class Market:
     prices: pl.DataFrame
     actions: pl.DataFrame
 
-    @property
+    @cached_property
     def symbols(self) -> list[str]:
         return sorted(self.prices["symbol"].unique())
 
-    @property
+    @cached_property
     def days(self) -> list[date]:
         return sorted(self.prices["date"].unique())
 

@@ -53,14 +53,19 @@ class Book:
         """x = W·level·K / (p·f), rounded."""
         if self.by_price:
             return dict.fromkeys(parts, self.share_scale)
+        self.require_value(level, row)
         panel = self.panel
         value = level * Fraction(self.rules.base.divisor) / sum(parts.values())
         prices = panel.units[row].tolist()
-        shares = {}
+        shares: dict[int, int] = {}
         for currency, some in panel.by_currency(parts, row).items():
             per_part = value * self.share_scale * PRICE_SCALE / panel.rate(row, currency)
             over, under = per_part.as_integer_ratio()
-            shares.update({c: half_up(part * over, under * prices[c]) for c, part in some.items()})
+            # Half up, v / p is (⌊2v⌋ + p) // 2p for whole p. So long divisions are few.
+            twice = {part: 2 * abs(part) * over // under for part in set(some.values())}
+            for column, part in some.items():
+                units = (twice[part] + (p := prices[column])) // (2 * p)
+                shares[column] = units if part > 0 else -units
         return shares
 
     def scale_to(self, row: int, level: Fraction) -> None:

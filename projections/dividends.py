@@ -5,6 +5,9 @@ Nearly every action is one. This is `Opening`'s arithmetic for that case, in who
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from itertools import pairwise, repeat
+from operator import attrgetter, mul
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,46 +15,55 @@ from indexledger.domain.actions import CASH_KINDS
 from indexledger.domain.facts import Action
 from indexledger.domain.numbers import PRICE_SCALE, half_up
 from indexledger.domain.rulebook import TAX_PLACES
+from indexledger.projections.agenda import Actions
 from indexledger.projections.book import Book
 from indexledger.projections.panel import Panel
 from indexledger.projections.scope import RELATING_KINDS
 
 TAX_SCALE: int = 10**TAX_PLACES
 
-Actions = list[tuple[int, Action]]  # each with its column
-Payments = list[tuple[tuple[int, Action], int]]  # and with its amount in price units
+
+class Payments(NamedTuple):
+    """One day's, with amounts in price units."""
+
+    columns: list[int]
+    amounts: list[int]
+    actions: list[Action]
 
 
 def sort_out(
-    panel: Panel, actions: Mapping[int, Actions]
+    panel: Panel, more: Mapping[int, Actions]
 ) -> tuple[dict[int, Payments], dict[int, Actions]]:
-    """Each row's plain payments, and its other actions."""
-    pairs = [pair for day in actions.values() for pair in day]
-    counts = [len(day) for day in actions.values()]
-    rows = np.repeat(np.array(list(actions), dtype=np.int64), counts)
-    columns = np.array([column for column, _ in pairs], dtype=np.int64)
-    cash = [action.amount if action.kind in CASH_KINDS else None for _, action in pairs]
-    units = {amount: _units(amount) for amount in set(cash)}
-    amounts = [units[amount] for amount in cash]
-    paid = np.array(amounts, dtype=np.int64)
-    cells = rows * len(panel.securities) + columns
+    """Each row's plain payments after the start, and its other actions along with `more`."""
+    agenda, width = panel.actions, len(panel.securities)
+    actions, rows, columns = agenda.all, agenda.rows, agenda.columns
+    amounts = list(map(attrgetter("amount"), actions))
+    units = {amount: _units(amount) for amount in set(amounts)}
+    paid = np.fromiter(map(units.__getitem__, amounts), np.int64, len(actions))
+    is_cash = map(CASH_KINDS.__contains__, map(attrgetter("kind"), actions))
+    paid *= np.fromiter(is_cash, np.bool_, len(actions))
+    is_due = (rows > panel.start) & (rows < len(panel.days))
+    cells = rows * width + columns
     ordered = np.sort(cells)
     shared = ordered[1:][ordered[1:] == ordered[:-1]].tolist()
-    for at in [at for at, (_, action) in enumerate(pairs) if action.currency or action.other]:
-        (column, action), row = pairs[at], rows.item(at)
+    shared += [row * width + column for row, day in more.items() for column, _ in day]
+    for at in [at for at, a in enumerate(actions) if (a.currency or a.other) and is_due[at]]:
+        action, row = actions[at], rows.item(at)
         if action.other and action.kind in RELATING_KINDS:
-            shared.append(row * len(panel.securities) + panel.other_of(action))
-        elif action.currency and action.currency != panel.currency(row - 1, column):
+            shared.append(row * width + panel.other_of(action))
+        elif action.currency and action.currency != panel.currency(row - 1, columns.item(at)):
             paid[at] = 0
-    is_plain = (paid > 0) & (2 * paid < panel.units[rows - 1, columns]) & ~np.isin(cells, shared)
-    priced, payments, start = list(zip(pairs, amounts, strict=True)), {}, 0
-    for row, count in zip(actions, counts, strict=True):
-        payments[row] = priced[start : (start := start + count)]
-    others: dict[int, Actions] = {}
-    for at in np.flatnonzero(~is_plain).tolist():
-        others.setdefault(row := rows.item(at), []).append(pairs[at])
-        payments[row].remove(priced[at])
-    return {row: day for row, day in payments.items() if day}, others
+    is_modest = (paid > 0) & (2 * paid < panel.units[rows - 1, columns])
+    is_plain = is_due & is_modest & ~np.isin(cells, shared)
+    others = {row: list(day) for row, day in more.items()}
+    for at in np.flatnonzero(is_due & ~is_plain).tolist():
+        others.setdefault(rows.item(at), []).append((columns.item(at), actions[at]))
+    chosen = agenda.order[is_plain[agenda.order]]
+    days, starts = np.unique(rows[chosen], return_index=True)
+    payers, sums = columns[chosen].tolist(), paid[chosen].tolist()
+    plain = list(map(actions.__getitem__, chosen.tolist()))
+    spans = zip(days.tolist(), pairwise([*starts.tolist(), len(plain)]), strict=True)
+    return {row: Payments(payers[a:b], sums[a:b], plain[a:b]) for row, (a, b) in spans}, others
 
 
 def _units(amount: Decimal | None) -> int:
@@ -74,13 +86,15 @@ def pay(book: Book, row: int, payments: Payments, value: int) -> None:
 
 def paid_out(book: Book, row: int, payments: Payments) -> int:
     """−ΔM, in the basket's units times TAX_SCALE."""
-    shares, panel, net = book.basket.shares, book.panel, _net(book, row, payments)
-    if panel.only_currency == book.rules.currency:
-        return sum([shares[column] * amount for column, amount in net]) * book.basket.fx_scale
+    shares, panel = book.basket.shares, book.panel
+    if book.returns == "gross" and panel.only_currency == book.rules.currency:
+        held = map(shares.get, payments.columns, repeat(0))
+        total: int = sum(map(mul, held, payments.amounts))
+        return total * TAX_SCALE * book.basket.fx_scale
     rate_units = book.basket.rate_units
     return sum(
         shares[column] * amount * rate_units(panel.currency(row - 1, column), row - 1, row)[0]
-        for column, amount in net
+        for column, amount in _net(book, row, payments)
     )
 
 
@@ -97,12 +111,12 @@ def _net(book: Book, row: int, payments: Payments) -> list[tuple[int, int]]:
     if book.returns == "net":
         return [
             (column, amount * int((1 - book.withholding(row, column, action)) * TAX_SCALE))
-            for (column, action), amount in payments
+            for column, amount, action in zip(*payments, strict=True)
             if column in shares
         ]
     ignored = "dividend" if book.returns == "price" else None
     return [
         (column, amount * TAX_SCALE)
-        for (column, action), amount in payments
+        for column, amount, action in zip(*payments, strict=True)
         if column in shares and action.kind != ignored
     ]

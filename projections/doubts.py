@@ -12,7 +12,7 @@ from indexledger.domain.errors import Fault, Stop
 from indexledger.domain.facts import LEAVING_KINDS, Acceptance
 from indexledger.domain.numbers import PRICE_PLACES, PRICE_SCALE, plain, trimmed
 from indexledger.domain.prices import Flags
-from indexledger.projections.dividends import Actions
+from indexledger.projections.agenda import Actions
 from indexledger.projections.gaps import note_gaps
 from indexledger.projections.panel import Panel
 from indexledger.projections.run import Doubt, Run
@@ -37,7 +37,7 @@ def inspect(
     moved = np.zeros_like(priced)
     moved[1:] = (now > before * (FAR_OFF / 2)) | (before > now * (FAR_OFF / 2))
     # An action in a halt is checked at the next close, which may come after a checkpoint.
-    earlier = [(row, actions) for row, actions in panel.actions.items() if row <= panel.start]
+    earlier = [(row, panel.actions[row]) for row in panel.actions if row <= panel.start]
     for row, actions in (*earlier, *eventful.items()):
         for column, _ in actions:
             for closes in (panel.closed, panel.fresh):

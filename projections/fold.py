@@ -170,10 +170,11 @@ class _VariantFold:
             workings.previous = book.valuation(row - 1)
         opening, members = Opening(book, row, value), book.basket.shares
         if not workings:
-            opening.reinvest(self._timetable.payments.get(row, []))
+            if payments := self._timetable.payments.get(row):
+                opening.reinvest(payments)
             opening.apply(self._timetable.others.get(row, []))
         else:
-            opening.apply(self._timetable.actions.get(row, []))
+            opening.apply(self._timetable.actions_on(row))
             workings.steps = opening.steps
             workings.opening = book.valuation(row - 1, adjusted=opening.q)
         if book.basket.shares is not members:
@@ -189,11 +190,11 @@ class _VariantFold:
         for rebalance, columns in fixings:
             parts = timetable.parts(row, rebalance, columns, book.variant)
             book.pending[rebalance.day] = book.fix(row, parts, level)
-            self.priced[row, list(parts)] = True
+            self._note_priced(row, parts)
         for day in due:
             self._note_members(row + 1, book.basket.shares)
             book.hold(book.pending.pop(day))
-            self.priced[row, list(book.basket.shares)] = True
+            self._note_priced(row, book.basket.shares)
             if book.has_divisor or all(rebalance.day != day for rebalance, _ in fixings):
                 book.scale_to(row, level)
             book.require_value(book.basket.value(row), row)
@@ -205,6 +206,10 @@ class _VariantFold:
             workings.pending = {day: book.valuation(row, x) for day, x in book.pending.items()}
             workings.after = book.valuation(row)
         return bool(due)
+
+    def _note_priced(self, row: int, columns: Iterable[int]) -> None:
+        if self._checks:
+            self.priced[row, list(columns)] = True
 
     def _note_members(self, stop: int, members: Iterable[int]) -> None:
         if self._checks:

@@ -1,6 +1,5 @@
 """The price of each security on each calculation day: its close, or else a carried price."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
@@ -16,6 +15,7 @@ from indexledger.domain.facts import LISTING_KINDS, Action, Detail
 from indexledger.domain.numbers import PRICE_PLACES, PRICE_SCALE, plain, to_units
 from indexledger.domain.prices import Flags, Ints
 from indexledger.domain.rulebook import Rulebook
+from indexledger.projections.agenda import Agenda
 from indexledger.projections.market import Market
 from indexledger.projections.scope import gather
 
@@ -46,7 +46,7 @@ class Panel:
         self.days = [date.fromordinal(day) for day in self.ordinals.tolist()]
         self.start = self.row_of(first)
         self._read_closes(earliest, last)
-        self.actions = self._by_row(actions)
+        self.actions = Agenda({self.columns[s]: own for s, own in actions.items()}, self.ordinals)
         self._stand_ins: dict[int, int] = {}  # the row from which a stand-in follows actions
         self.faults: dict[tuple[int, int], Stop] = {}  # they matter only if the security is held
         # A halted parent's price depends on what its spin-off stood at before the checkpoint.
@@ -197,16 +197,6 @@ class Panel:
             self.units[:, column] = np.where(at < 0, 0, closes[column, at])
             self._close_days[column] = np.where(at < 0, 0, at + earliest.toordinal())
             self.first_traded[column] = np.count_nonzero(at < 0)
-
-    def _by_row(self, actions: dict[str, list[Action]]) -> dict[int, list[tuple[int, Action]]]:
-        """Each row's actions, with their columns, in no order."""
-        pairs = [(self.columns[s], action) for s, found in actions.items() for action in found]
-        rows = np.searchsorted(self.ordinals, [action.date.toordinal() for _, action in pairs])
-        by_row: dict[int, list[tuple[int, Action]]] = defaultdict(list)
-        for row, pair in zip(rows.tolist(), pairs, strict=True):
-            by_row[row].append(pair)
-        by_row.pop(len(self.days), None)
-        return dict(by_row)
 
     def _carry(self, rows: Iterable[int]) -> None:
         """Make carried prices follow corporate actions, a day at a time."""

@@ -8,6 +8,7 @@ from indexledger.domain.errors import Fault, Stop
 from indexledger.domain.facts import Action, Override
 from indexledger.domain.family import Family
 from indexledger.domain.position import Rebalance
+from indexledger.projections.agenda import Actions
 from indexledger.projections.dividends import sort_out
 from indexledger.projections.market import Market
 from indexledger.projections.panel import Panel
@@ -36,9 +37,9 @@ class Timetable:
         from_base: bool,
     ) -> None:
         self._panel, self._family = panel, family
-        self.actions = {row: a for row, a in panel.actions.items() if row > panel.start}
+        self._removals: dict[int, Actions] = {}
         self._add_removals()
-        self.payments, self.others = sort_out(panel, self.actions)
+        self.payments, self.others = sort_out(panel, self._removals)
         self._leavers = list(panel.market.departed(panel.securities, panel.days[-1]))
         self.fixings: dict[int, list[tuple[Rebalance, list[int]]]] = defaultdict(list)
         self.rebalances: dict[int, list[date]] = defaultdict(list)
@@ -63,6 +64,9 @@ class Timetable:
             self.rebalances[max(panel.row_of(calendar.undisrupted(day)), panel.start + 1)].append(
                 day
             )
+
+    def actions_on(self, row: int) -> Actions:
+        return [*self._panel.actions.get(row, ()), *self._removals.get(row, ())]
 
     def parts(
         self, row: int, rebalance: Rebalance, columns: list[int], variant: str
@@ -101,4 +105,4 @@ class Timetable:
             is_due = override.effect == "remove" and panel.start < row < len(panel.days)
             if is_due and security in panel.columns:
                 action = Action(override.date, override.symbol, "delisting", price=override.value)
-                self.actions[row] = [*self.actions.get(row, ()), (panel.columns[security], action)]
+                self._removals.setdefault(row, []).append((panel.columns[security], action))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from indexledger.domain import facts
@@ -13,6 +14,8 @@ from indexledger.replay.changes import CORRECT_REMEDY, Change, Changes
 from indexledger.replay.sources import Source
 
 ROWS_PER_EVENT = 256
+# A long history's last rows get an event of their own, as most replays need only those.
+LONG_HISTORY_ROWS, RECENT_ROWS = 48, 8
 NAMES: dict[type, str] = {
     facts.Detail: "security detail",
     facts.Action: "corporate action",
@@ -171,6 +174,7 @@ def _under_symbols(market: Market, rows: list[_Row]) -> list[_Row]:
 def _events(kind: type, grouped: dict[tuple[bool, str, int | None], list[Fact]]) -> Iterator[Event]:
     for (stays, _, source), rows in sorted(grouped.items(), key=lambda item: item[0][:2]):
         rows.sort(key=lambda fact: (fact.date, str(fact.key)))
-        for start in range(0, len(rows), ROWS_PER_EVENT):
-            chunk = tuple(rows[start : start + ROWS_PER_EVENT])
+        cut = len(rows) - RECENT_ROWS if len(rows) > LONG_HISTORY_ROWS else len(rows)
+        for start, stop in pairwise(sorted({*range(0, cut, ROWS_PER_EVENT), cut, len(rows)})):
+            chunk = tuple(rows[start:stop])
             yield FACT_EVENTS[kind].model_construct(rows=chunk, withdrawn=not stays, source=source)
