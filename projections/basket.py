@@ -42,7 +42,8 @@ class _Sum:
         if (len(self._floats) + 2) * largest * 2.0**-53 > SAFE_ERROR:
             prices = panel.units[rows, list(self.shares)].astype(object)
             return list(prices @ np.array(list(self.shares.values()), dtype=object))
-        estimates = map(int, (panel.floats[rows] @ self._floats).tolist())
+        # Not BLAS: its threads cost more than they save on a stretch, and it needs a float copy.
+        estimates = map(int, np.einsum("ij,j->i", panel.units[rows], self._floats).tolist())
         residues = (panel.units[rows].view(np.uint64) @ self._residues).tolist()
         return [
             near + (residue - near + HALF_WORD) % WORD - HALF_WORD

@@ -33,7 +33,7 @@ def inspect(
     `eventful` has the actions that can move a price far.
     """
     note_gaps(panel, held, priced, run)
-    before, now = panel.floats[:-1], panel.floats[1:]
+    before, now = panel.units[:-1], panel.units[1:]
     moved = np.zeros_like(priced)
     moved[1:] = (now > before * (FAR_OFF / 2)) | (before > now * (FAR_OFF / 2))
     # An action in a halt is checked at the next close, which may come after a checkpoint.

@@ -87,12 +87,8 @@ class Panel:
         return fresh
 
     @cached_property
-    def floats(self) -> NDArray[np.float64]:
-        return self.units.astype(np.float64)
-
-    @cached_property
     def highest(self) -> NDArray[np.float64]:
-        return np.asarray(self.floats.max(axis=0))
+        return np.asarray(self.units.max(axis=0), dtype=np.float64)
 
     @cached_property
     def _currencies(self) -> list[list[tuple[date, str]]]:
