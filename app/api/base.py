@@ -7,7 +7,7 @@ from decimal import Decimal, InvalidOperation
 from typing import TypeVar
 
 from indexledger.domain.errors import refusal, suggestion
-from indexledger.domain.facts import INDEX_PREFIX, Action, Attribute, Detail
+from indexledger.domain.facts import INDEX_PREFIX, Action, Attribute, Detail, Fact
 from indexledger.projections.facts import versions
 from indexledger.projections.market import Market
 from indexledger.replay.office import Office
@@ -86,10 +86,8 @@ def require_security(market: Market, name: str) -> None:
     known, symbols = market.securities, market.prices.numbers
     if name in symbols or name in known.listing_actions or not known.has_one_symbol(name):
         return
-    has_facts = any(versions(market.history, Detail, [name])) or any(
-        versions(market.history, Action, [name])
-    )
-    if has_facts or any(versions(market.history, Attribute, [name])):
+    kinds: tuple[type[Fact], ...] = (Detail, Action, Attribute)
+    if any(any(versions(market.history, kind, [name])) for kind in kinds):
         return
     if known.meant_by(name, date.max) == name and not name.startswith(INDEX_PREFIX):
         remedy = suggestion(name, symbols) if symbols else "Import its closes first"

@@ -9,8 +9,8 @@ from indexledger.adapters.readers import ReadOptions, read_sources
 from indexledger.api.base import Area, as_list
 from indexledger.api.results import Receipt, Table, receipt
 from indexledger.domain.facts import ALWAYS
-from indexledger.domain.numbers import PRICE_PLACES, from_units, plain
 from indexledger.domain.prices import NO_VOLUME
+from indexledger.projections.prices import price_of
 from indexledger.replay.changes import Changes
 from indexledger.replay.fact_intake import NAMES
 from indexledger.replay.importing import import_sources
@@ -92,10 +92,10 @@ def _reading(source: Source) -> FileReading:
 
 def _close(prices: PriceRows, at: int) -> str:
     index, volume = prices.symbol_index[at], prices.volumes[at]
-    close = plain(from_units(int(prices.closes[at]), PRICE_PLACES))
+    close = price_of(int(prices.closes[at]))
     return (
         f"row {prices.rows[at]}: {prices.symbols[index]} close on "
-        f"{date.fromordinal(prices.days[at])}: {close} {prices.currencies[index] or ''}".rstrip()
+        f"{date.fromordinal(prices.days[at])}: {close:f} {prices.currencies[index] or ''}".rstrip()
         + ("" if volume == NO_VOLUME else f", volume {volume}")
     )
 
