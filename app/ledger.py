@@ -21,13 +21,10 @@ from indexledger.api.head import Heading
 from indexledger.api.importing import Importing
 from indexledger.api.live import Live
 from indexledger.api.log import Log
-from indexledger.api.performance import Measuring
 from indexledger.api.planning import Planning
 from indexledger.api.publishing import Publishing
 from indexledger.api.queries import Queries
 from indexledger.api.reconciling import Reconciling
-from indexledger.api.securities import Listing
-from indexledger.api.timeline import Timeline
 from indexledger.api.tracing import Tracing
 from indexledger.api.verifying import Verifying
 from indexledger.replay.office import Office
@@ -48,9 +45,6 @@ class Ledger(
     Governing,
     Importing,
     Heading,
-    Listing,
-    Measuring,
-    Timeline,
     Live,
     Log,
     Archiving,

@@ -5,9 +5,10 @@ import shlex
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
 import indexledger
-from indexledger.cli.main import run
+from indexledger.cli.main import app, run
 
 ROOT = Path(__file__).resolve().parents[1]
 BLOCK = re.compile(r"(?:`(?P<file>[\w.]+)`:\n\n)?```(?P<kind>\w+)\n(?P<text>.*?)```", re.DOTALL)
@@ -42,6 +43,12 @@ def test_the_manual_lists_every_public_name():
     listed = set(re.findall(r"`(\w+)`", (ROOT / "docs/python-api.md").read_text("utf-8")))
     methods = {name for name in dir(indexledger.Ledger) if not name.startswith("_")}
     assert {*methods, *indexledger.__all__} - listed == set()
+
+
+def test_the_python_api_has_only_the_verbs_of_the_command_line():
+    commands = {name.replace("-", "_") for name in get_command(app).commands}
+    methods = {name for name in dir(indexledger.Ledger) if not name.startswith("_")}
+    assert methods - commands == {"open", "close", "head", "import_files", "correct_price"}
 
 
 def test_every_link_in_the_manual_leads_to_a_file():

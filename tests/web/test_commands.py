@@ -3,7 +3,7 @@ import signal
 import subprocess
 import sys
 
-import httpx
+import httpx2
 
 from indexledger.web.server import listen
 
@@ -15,7 +15,7 @@ def test_serve_answers_on_loopback_until_it_is_interrupted(book_path):
     with subprocess.Popen([*command, "--ledger", book_path], text=True, **pipes) as server:
         try:
             address = re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
-            assert "112.50" in httpx.get(address, trust_env=False, timeout=60).text
+            assert "112.50" in httpx2.get(address, trust_env=False, timeout=60).text
             server.send_signal(signal.SIGINT)
             assert server.wait(60) == 0
             assert "Traceback" not in server.stderr.read()

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from queue import Queue
 
-import httpx
+import httpx2
 from pydantic import TypeAdapter
 
 from indexledger.domain.ticks import Tick
@@ -70,7 +70,7 @@ def test_live_levels_are_streamed_as_the_ticks_come(book):
     feed.follow(book.live(iter(ticks.get, None)))
     with (
         serving(application(book, feed=feed)) as address,
-        httpx.stream(
+        httpx2.stream(
             "GET", f"{address}/api/v1/live?index=PAIR", trust_env=False, timeout=60
         ) as got,
     ):

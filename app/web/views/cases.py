@@ -6,7 +6,7 @@ from fastapi.responses import PlainTextResponse
 from indexledger.api.base import AsKnown
 from indexledger.api.cases import Case
 from indexledger.domain.errors import refusal
-from indexledger.ledger import Ledger
+from indexledger.web.desk import Desk
 from indexledger.web.downloads import attachment, csv_file
 from indexledger.web.paging import PageNumber, page_of
 from indexledger.web.rendering import ANY_DAY, Links
@@ -17,8 +17,8 @@ NOTICE_LINES = 24
 LEVELS_A_PAGE = 20
 
 
-def case_numbered(ledger: Ledger, number: int, as_known: AsKnown = None) -> Case:
-    cases = ledger.cases(include_closed=True, as_known=as_known)
+def case_numbered(desk: Desk, number: int, as_known: AsKnown = None) -> Case:
+    cases = desk.cases(include_closed=True, as_known=as_known)
     if found := next((case for case in cases if case.case == number), None):
         return found
     raise refusal(f"there is no case {number}", "See the list of corrections")
@@ -26,7 +26,7 @@ def case_numbered(ledger: Ledger, number: int, as_known: AsKnown = None) -> Case
 
 @routes.get("")
 def cases(visit: Visit, page: PageNumber = 1) -> Response:
-    found = visit.ask(Ledger.cases, include_closed=True)
+    found = visit.ask(Desk.cases, include_closed=True)
     open_first = sorted(found, key=lambda case: (case.decision is not None, -case.case))
     return visit.page("cases", shown=page_of(open_first, page))
 
@@ -36,11 +36,11 @@ def case(visit: Visit, number: int, index: str = "", page: PageNumber = 1) -> Re
     found = visit.ask(case_numbered, number)
     index = index if index in found.indices else next(iter(found.indices), "")
     levels = [row for row in found.levels if row.index == index]
-    notice = visit.ask(Ledger.notice, number).splitlines() if found.decision else []
+    notice = visit.ask(Desk.notice, number).splitlines() if found.decision else []
     return visit.page(
         "case",
         case=found,
-        correction=visit.ask(Ledger.log)[found.entry - 1],
+        correction=visit.ask(Desk.log)[found.entry - 1],
         index=index,
         shown=page_of(levels, page, LEVELS_A_PAGE),
         notice=notice[:NOTICE_LINES],
@@ -60,5 +60,5 @@ def download_levels(visit: Visit, number: int) -> Response:
 
 @routes.get("/{number}/notice.txt")
 def download_notice(visit: Visit, number: int) -> Response:
-    text = visit.ask(Ledger.notice, number)
+    text = visit.ask(Desk.notice, number)
     return PlainTextResponse(text, headers=attachment(f"notice-{number}.txt"))

@@ -11,7 +11,7 @@ from indexledger.api.base import AsKnown
 from indexledger.api.queries import Index, Level
 from indexledger.domain.performance import change
 from indexledger.domain.schedule import months_after
-from indexledger.ledger import Ledger
+from indexledger.web.desk import Desk
 from indexledger.web.drawing import sparkline
 from indexledger.web.paging import PageNumber, matching, page_of
 from indexledger.web.views.warnings import checked
@@ -28,7 +28,7 @@ class Trend(NamedTuple):
 
 @routes.get("/")
 def home(visit: Visit, q: str = "", page: PageNumber = 1) -> Response:
-    indices, cases = visit.ask(Ledger.indices), visit.ask(Ledger.cases)
+    indices, cases = visit.ask(Desk.indices), visit.ask(Desk.cases)
     shown = page_of(matching(indices, q, "index", "name", "family"), page)
     trends, job = visit.ask(_trends, tuple(shown.rows)), checked(visit)
     findings = job.result if job and job.result else ()
@@ -45,8 +45,8 @@ def home(visit: Visit, q: str = "", page: PageNumber = 1) -> Response:
     )
 
 
-def _trends(ledger: Ledger, indices: tuple[Index, ...], as_known: AsKnown = None) -> list[Trend]:
-    recent = ledger.recent_levels(*(each.index for each in indices), as_known=as_known)
+def _trends(desk: Desk, indices: tuple[Index, ...], as_known: AsKnown = None) -> list[Trend]:
+    recent = desk.recent_levels(*(each.index for each in indices), as_known=as_known)
     return [_trend(levels) if levels else Trend() for levels in recent.values()]
 
 

@@ -7,8 +7,8 @@ from fastapi import APIRouter, Response
 from fastapi.responses import HTMLResponse, JSONResponse
 
 from indexledger.api.queries import Level
-from indexledger.api.timeline import Mark
-from indexledger.ledger import Ledger
+from indexledger.web.desk import Desk
+from indexledger.web.desk.timeline import Mark
 from indexledger.web.downloads import attachment
 from indexledger.web.factsheet import factsheet
 from indexledger.web.rendering import ANY_DAY, Links
@@ -24,8 +24,8 @@ def index_page(visit: Reading, index: str, template: str, **context: Any) -> Res
     return visit.page(
         template,
         subject=subject,
-        variants=visit.ask(Ledger.indices, index),
-        trailing=visit.ask(Ledger.performance, subject.index),
+        variants=visit.ask(Desk.indices, index),
+        trailing=visit.ask(Desk.performance, subject.index),
         **context,
     )
 
@@ -33,7 +33,7 @@ def index_page(visit: Reading, index: str, template: str, **context: Any) -> Res
 @routes.get("")
 def overview(visit: Visit, index: str) -> Response:
     code = visit.ask(index_named, index).index
-    levels = visit.ask(Ledger.levels, code)
+    levels = visit.ask(Desk.levels, code)
     return index_page(
         visit,
         code,
@@ -41,8 +41,8 @@ def overview(visit: Visit, index: str) -> Response:
         levels=levels,
         live=next((row.date for row in levels if not row.back_tested), None),
         chart=_chart(levels, code, Links(visit.request)),
-        years=visit.ask(Ledger.performance, code, periods="years")[::-1],
-        cases=[c for c in visit.ask(Ledger.cases, code, include_closed=True) if code in c.indices],
+        years=visit.ask(Desk.performance, code, periods="years")[::-1],
+        cases=[c for c in visit.ask(Desk.cases, code, include_closed=True) if code in c.indices],
     )
 
 
@@ -52,14 +52,14 @@ def marks(visit: Visit, index: str) -> Response:
     return JSONResponse(
         [
             {"date": str(m.date), "kind": m.kind, "text": m.text, "link": _target(m, index, link)}
-            for m in visit.ask(Ledger.timeline, index)
+            for m in visit.ask(Desk.timeline, index)
         ]
     )
 
 
 @routes.get("/turnover")
 def turnover(visit: Visit, index: str) -> Response:
-    return index_page(visit, index, "turnover", turnover=visit.ask(Ledger.turnover, index))
+    return index_page(visit, index, "turnover", turnover=visit.ask(Desk.turnover, index))
 
 
 @routes.get("/factsheet.html")

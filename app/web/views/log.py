@@ -4,7 +4,7 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from indexledger.ledger import Ledger
+from indexledger.web.desk import Desk
 from indexledger.web.paging import PageNumber, matching, page_of
 from indexledger.web.visit import Visit
 
@@ -16,14 +16,14 @@ FILTERS = ("index", "security", "kind", "actor", "start", "end", "recorded_from"
 def log(visit: Visit, page: PageNumber = 1) -> Response:
     given = visit.request.query_params
     filters: dict[str, Any] = {n: text for n in FILTERS if (text := given.get(n, "").strip())}
-    entries = visit.ask(Ledger.log, newest_first=True, **filters)
+    entries = visit.ask(Desk.log, newest_first=True, **filters)
     return visit.page("log", filters=filters, shown=page_of(entries, page))
 
 
 @routes.get("/entries/{number}")
 def entry(visit: Visit, number: int, q: str = "", page: PageNumber = 1) -> Response:
-    found = visit.ask(Ledger.entry, number)
-    cases = visit.ask(Ledger.cases, include_closed=True)
+    found = visit.ask(Desk.entry, number)
+    cases = visit.ask(Desk.cases, include_closed=True)
     return visit.page(
         "entry",
         entry=found,

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Response
 
 from indexledger.api.base import day_of
-from indexledger.ledger import Ledger
+from indexledger.web.desk import Desk
 from indexledger.web.paging import PageNumber, matching, page_of
 from indexledger.web.rendering import ANY_DAY, Links
 from indexledger.web.visit import Visit
@@ -14,7 +14,7 @@ KINDS = {"price": "Closes", "action": "Actions", "attribute": "Attributes", "det
 
 @routes.get("")
 def securities(visit: Visit, q: str = "", page: PageNumber = 1) -> Response:
-    found = matching(visit.ask(Ledger.securities), q, "symbol", "name", "isin")
+    found = matching(visit.ask(Desk.securities), q, "symbol", "name", "isin")
     return visit.page("securities", shown=page_of(found, page))
 
 
@@ -24,13 +24,13 @@ def security(
 ) -> Response:
     """With a date, the list starts from that day."""
     day = day_of(date) if date else None
-    versions = visit.ask(Ledger.history, kind, symbol)
+    versions = visit.ask(Desk.history, kind, symbol)
     dated = sorted(versions, key=lambda each: (str(each.date or ""), each.entry), reverse=True)
-    closes = visit.ask(Ledger.closes, symbol, on=day)
+    closes = visit.ask(Desk.closes, symbol, on=day)
     return visit.page(
         "security",
         symbol=symbol,
-        security=visit.ask(Ledger.securities, symbol, on=day)[0],
+        security=visit.ask(Desk.securities, symbol, on=day)[0],
         kinds=KINDS,
         kind=kind,
         day=day,

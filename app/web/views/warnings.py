@@ -6,7 +6,7 @@ from datetime import timedelta
 from fastapi import APIRouter, Response
 
 from indexledger.api.checking import Finding
-from indexledger.ledger import Ledger
+from indexledger.web.desk import Desk
 from indexledger.web.memory import Job
 from indexledger.web.paging import PageNumber, page_of
 from indexledger.web.visit import Reading, Visit
@@ -18,10 +18,10 @@ PATIENCE_SECONDS = 0.1
 
 def checked(visit: Reading) -> Job[Sequence[Finding]] | None:
     """The check of the month up to the latest level, and of whatever is not yet published."""
-    days = (each.date for each in visit.ask(Ledger.indices) if each.date)
-    last, ledger, entry = max(days, default=None), visit.ledger, visit.known.entry
+    days = (each.date for each in visit.ask(Desk.indices) if each.date)
+    last, desk, entry = max(days, default=None), visit.desk, visit.known.entry
     job: Job[Sequence[Finding]] | None = visit.state.checks.start(
-        visit.known.hash, lambda: ledger.check(start=last and last - RECENT, as_known=entry)
+        visit.known.hash, lambda: desk.check(start=last and last - RECENT, as_known=entry)
     )
     if job:
         job.wait(PATIENCE_SECONDS)
