@@ -143,7 +143,7 @@ def _instant(text: str, zone: tzinfo | None) -> datetime:
     if instant.tzinfo:
         return instant
     if zone is None:
-        raise _BadLine(f"{text} has no offset from UTC", "Add one, or pass --timezone")
+        raise _BadLine(f"{text} has no offset from UTC", "Add one, or pass --time-zone")
     instant = instant.replace(tzinfo=zone)
     if instant.utcoffset() != instant.replace(fold=1).utcoffset():
         cause = f"the clocks change at {text} in {zone}, so it comes twice or never"

@@ -63,13 +63,13 @@ class Ledger(
         location: str | os.PathLike[str] | None = None,
         *,
         actor: str | None = None,
-        clock: Clock | None = None,
         progress: Progress | None = None,
+        _clock: Clock | None = None,  # for our own tests: users' entries carry the real time
     ) -> Self:
         """Open a path or a database URL. The first write creates the ledger.
 
         `location` defaults to INDEXLEDGER_URL, then ./indexledger.db. `actor` defaults to
-        INDEXLEDGER_ACTOR, then the login name. `clock` stands in for the real one in tests.
+        INDEXLEDGER_ACTOR, then the login name.
         `progress` is called with a task's name, the steps done and the steps in all.
         """
         if location is None:
@@ -78,7 +78,7 @@ class Ledger(
             Office(
                 SqlJournal(location),
                 fetch_calendar,
-                clock or (lambda: datetime.now(UTC)),
+                _clock or (lambda: datetime.now(UTC)),
                 actor or os.environ.get("INDEXLEDGER_ACTOR") or _login_name(),
                 progress or no_progress,
             )

@@ -40,7 +40,7 @@ def _pages(ledger: Ledger) -> dict[str, str]:
         "composition": f"{index}/composition",
         "day": f"{index}/days/{first.date}",
         "rebalances": f"{index}/rebalances",
-        "rebalance": f"{index}/rebalances/{ledger.rebalances(first.index)[-1].date}",
+        "rebalance": f"{index}/rebalances/{ledger.rebalances(first.index)[-1].rebalance_date}",
         "rulebook": f"{index}/rulebook",
         "cases": "/cases",
         "log": "/log",

@@ -1,5 +1,6 @@
 """Prices during the day, and the indicative levels that follow from them. Neither is recorded."""
 
+from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
@@ -25,10 +26,11 @@ class Tick(NamedTuple):
     price: Decimal
 
 
-class LiveLevel(NamedTuple):
+@dataclass(frozen=True)
+class LiveLevel:
     """`time` is in the index's own zone. `stale` names the inputs that have no recent tick."""
 
     time: datetime
-    variant: str
+    index: str
     level: Decimal
     stale: tuple[str, ...]

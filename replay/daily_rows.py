@@ -49,7 +49,7 @@ class OpeningRow(HoldingRow):
 
 @dataclass(frozen=True)
 class ProFormaRow(HoldingRow):
-    rebalance_day: dt.date
+    rebalance_date: dt.date
     target_weight: Decimal
     fixed: bool
 

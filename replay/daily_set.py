@@ -172,7 +172,7 @@ class _Writer:
         for line, cells in self._holdings(planned.holding, self._day):
             target = rounded(planned.targets.get(line.security, Fraction(0)), WEIGHT_PLACES)
             yield ProFormaRow(
-                **cells, rebalance_day=planned.day, target_weight=target, fixed=planned.is_fixed
+                **cells, rebalance_date=planned.day, target_weight=target, fixed=planned.is_fixed
             )
 
     def _actions(self, securities: list[str]) -> Iterator[ActionRow]:

@@ -55,6 +55,11 @@ class Case:
     levels: Table[ChangedLevel] = field(repr=False)
 
 
+@dataclass(frozen=True)
+class Notice(Case):
+    text: str = field(repr=False)
+
+
 def case_row(market: Market, case: cases.Case) -> Case:
     decided = case.decided
     impact = (decided or case.opened).impact

@@ -33,13 +33,13 @@ class Comparison:
 
     index: str
     reference: str
-    start: date
-    end: date
+    first: date
+    last: date
     days: int
     beta: Decimal | None
     correlation: Decimal | None
     tracking_error: Decimal  # a year
-    exposures: Table[Exposure]  # after the close of `end`
+    exposures: Table[Exposure]  # after the close of `last`
 
 
 class Comparing(Area):

@@ -8,7 +8,7 @@ from typing import get_args
 from indexledger.adapters.cluster import hired
 from indexledger.adapters.readers import ReadOptions, read_sources
 from indexledger.api.base import Area, AsKnown, Day, as_list, day_of, moment, number_of, one_of
-from indexledger.api.cases import Case, case_row, notice_text
+from indexledger.api.cases import Case, Notice, case_row, notice_text
 from indexledger.api.results import Receipt, Table, receipt
 from indexledger.domain.errors import refusal
 from indexledger.domain.rulebook import Decision
@@ -186,8 +186,8 @@ class Correcting(Replaying):
         found = cases_of(market.history, market.register.family(index).id if index else None)
         return Table(Case, (case_row(market, c) for c in found if include_closed or not c.decided))
 
-    def notice(self, case: int, *, as_known: AsKnown = None) -> str:
-        """The text to send to clients about a decided case."""
+    def notice(self, case: int, *, as_known: AsKnown = None) -> Notice:
+        """A decided case, with the `text` to send to clients."""
         known = self._office.snapshot(moment(as_known))
         found = next((each for each in cases_of(known) if each.number == case), None)
         if found is None:
@@ -195,13 +195,14 @@ class Correcting(Replaying):
         if not (found.decided and found.decided_in):
             raise refusal(f"case {case} is open", "Close it with `indexledger decide` first")
         market = Market(known)
-        return notice_text(
-            case_row(market, found),
+        text = notice_text(
+            row := case_row(market, found),
             market.register.family(found.opened.family).rules.name,
             known.seal(found.decided_in).recorded_at.date(),
             found.decided.published_through,
             known.seal(found.entry).reason,
         )
+        return Notice(**vars(row), text=text)
 
 
 def _ruling(decision: str | None, reason: str, approved_by: str | None) -> Ruling | None:

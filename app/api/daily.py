@@ -36,7 +36,7 @@ class DayReceipt(Receipt):
     delivered: Table[Delivery]
 
     @property
-    def is_done(self) -> bool:
+    def ok(self) -> bool:
         """Whether all is out, and nobody need step in."""
         return not (self.held or self.behind) and all(each.complete for each in self.delivered)
 

@@ -30,7 +30,7 @@ from indexledger.replay.snapshot import Snapshot
 class RebalanceRecord:
     """`added` and `removed` are against the rebalance before it."""
 
-    date: dt.date
+    rebalance_date: dt.date
     selection_date: dt.date
     fixing_date: dt.date
     cause: str
@@ -90,12 +90,12 @@ class Determinations(Candidates):
             )
             days, held = (each.day, day, each.fixing_day), members
             rows.append(RebalanceRecord(*days, each.cause, len(members), added, removed, entry))
-        return Table(RebalanceRecord, (row for row in rows if first <= row.date <= last))
+        return Table(RebalanceRecord, (row for row in rows if first <= row.rebalance_date <= last))
 
     def why(
-        self, index: str, date: Day, symbol: str, *, as_known: AsKnown = None
+        self, index: str, symbol: str, date: Day | None = None, *, as_known: AsKnown = None
     ) -> Table[Assessment]:
-        """Why a security was in or out at the last rebalance on or before the day.
+        """Why a security was in or out at the last rebalance by the date, or at the last decided.
 
         It has a row for each sleeve that considered it.
         """

@@ -78,7 +78,7 @@ class DivisorChange:
 class FixedShares:
     """Shares fixed at this close, for the rebalance planned on a day."""
 
-    rebalance: dt.date
+    rebalance_date: dt.date
     symbol: str
     shares: Decimal
     price: Decimal

@@ -128,13 +128,15 @@ class Governing(Replaying):
         effective: Day,
         reason: str,
         approved_by: str,
-        until: Day | None = None,
+        through: Day | None = None,
         exchange: bool = False,
         withdraw: bool = False,
     ) -> CorrectionReceipt:
         """Record that a security, or an `exchange`, could not trade. Prices are carried."""
         scope: Literal["security", "exchange"] = "exchange" if exchange else "security"
-        fact = Disruption(day_of(effective), scope, name, span_of(effective, until or effective)[1])
+        fact = Disruption(
+            day_of(effective), scope, name, span_of(effective, through or effective)[1]
+        )
         return self._disrupt("disruption", fact, Approval(reason, approved_by), withdraw)
 
     def closure(
@@ -144,12 +146,12 @@ class Governing(Replaying):
         effective: Day,
         reason: str,
         approved_by: str,
-        until: Day | None = None,
+        through: Day | None = None,
         withdraw: bool = False,
     ) -> CorrectionReceipt:
         """Record that an exchange was shut on planned sessions. They get no level."""
         fact = Disruption(
-            day_of(effective), "closure", exchange, span_of(effective, until or effective)[1]
+            day_of(effective), "closure", exchange, span_of(effective, through or effective)[1]
         )
         return self._disrupt("closure", fact, Approval(reason, approved_by), withdraw)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 
-from indexledger.api.base import Area, AsKnown, Day, day_of
+from indexledger.api.base import Area, AsKnown, Day, day_of, names_in
 from indexledger.domain.errors import refusal
 from indexledger.domain.ticks import LiveLevel, Tick
 from indexledger.replay.live import live_levels
@@ -15,7 +15,7 @@ class Live(Area):
     def live(
         self,
         ticks: Iterable[Tick | datetime],
-        *indices: str,
+        *indices: str | Iterable[str],
         date: Day | None = None,
         wait_seconds: float = 2,
         as_known: AsKnown = None,
@@ -38,7 +38,7 @@ class Live(Area):
         return live_levels(
             self._market(as_known),
             ticks,
-            indices,
+            names_in(indices),
             None if date is None else day_of(date),
             wait_seconds,
             on_ignored or (lambda tick, why: None),

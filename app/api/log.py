@@ -111,7 +111,7 @@ class Log(Area):
         ]
         return Table(LogEntry, rows[offset:][:limit])
 
-    def entry(self, number: int, *, as_known: AsKnown = None) -> Entry:
+    def entry(self, number: int, /, *, as_known: AsKnown = None) -> Entry:
         """One entry in full: its files, the rows left out of them, its approvals and events."""
         known = self._office.snapshot(moment(as_known))
         if not 1 <= number <= known.entry:

@@ -21,9 +21,9 @@ from indexledger.replay.rebalance_notice import MemberChange, announcement
 @dataclass(frozen=True)
 class RebalanceDays:
     family: str
-    selection_day: date
-    fixing_day: date
-    rebalance_day: date  # it takes effect after this day's close
+    selection_date: date
+    fixing_date: date
+    rebalance_date: date  # it takes effect after this day's close
     cause: str
     status: str  # planned, selected or done
     provisional: bool  # the exchange's holidays are not yet recorded that far
@@ -32,7 +32,7 @@ class RebalanceDays:
 @dataclass(frozen=True)
 class RebalanceNotice:
     index: str
-    rebalance_day: date
+    rebalance_date: date
     changes: Table[MemberChange]
     text: str = field(repr=False)
 
@@ -57,7 +57,7 @@ class Planning(Area):
             if since <= until:
                 outlook = Outlook(market.history, self._office.calendars, since, until)
                 rows += _days(outlook, family, since, until, reached)
-        return Table(RebalanceDays, sorted(rows, key=lambda row: (row.rebalance_day, row.family)))
+        return Table(RebalanceDays, sorted(rows, key=lambda row: (row.rebalance_date, row.family)))
 
     def rebalance_notice(
         self, index: str, date: Day | None = None, *, as_known: AsKnown = None

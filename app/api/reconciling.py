@@ -31,6 +31,7 @@ class Discrepancy:
 
 @dataclass(frozen=True)
 class Reconciliation:
+    ok: bool  # no day differs
     index: str
     first: date
     last: date
@@ -38,10 +39,6 @@ class Reconciliation:
     not_compared: int  # their days outside that period
     differences: Table[Discrepancy]
     happened: tuple[str, ...]  # on the first day that differs
-
-    @property
-    def agrees(self) -> bool:
-        return not self.differences
 
 
 class Reconciling(Queries):
@@ -88,6 +85,7 @@ class Reconciling(Queries):
             market, family, variant, differing[0], theirs.get(differing[0])
         )
         return Reconciliation(
+            not differing,
             variant,
             days[0],
             days[-1],

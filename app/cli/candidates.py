@@ -1,7 +1,7 @@
 """The `candidates` command."""
 
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
 import typer
 
@@ -15,10 +15,7 @@ commands = typer.Typer()
 @commands.command(rich_help_panel=options.ASK)
 def candidates(
     index: IndexArgument,
-    date: Annotated[
-        str | None,
-        typer.Argument(metavar="[DATE]", help="The last rebalance by this day. Else the latest."),
-    ] = None,
+    date: options.RebalanceArgument = None,
     as_known: options.AsKnownOption = None,
     format: FormatOption = Format.table,
     ledger: LedgerOption = None,

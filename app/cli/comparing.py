@@ -59,6 +59,6 @@ def compare(
         for row in found.exposures
     ]
     if format is Format.table:
-        period = f"{found.days:,} days from {found.start} through {found.end}"
+        period = f"{found.days:,} days from {found.first} through {found.last}"
         print(printable(f"{found.index} against {found.reference}, on {period}\n"))
     show(Table(Figure, figures), format)

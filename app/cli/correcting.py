@@ -142,16 +142,13 @@ def notice(
 ) -> None:
     """Print the notice for clients about a decided case. As CSV, its old and new levels."""
     with opened(ledger) as book:
-        text = book.notice(case, as_known=as_known)
-        found = next(
-            c for c in book.cases(include_closed=True, as_known=as_known) if c.case == case
-        )
+        found = book.notice(case, as_known=as_known)
     if format is Format.json:
-        print(json.dumps({**as_json(found), "text": text}, indent=2))
+        print(json.dumps(as_json(found), indent=2))
     elif format is Format.csv:
         show(found.levels, format)
     else:
-        print(printable(text), end="")
+        print(printable(found.text), end="")
 
 
 @commands.command(rich_help_panel=CORRECT)

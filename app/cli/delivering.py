@@ -114,7 +114,7 @@ def end_of_day(
             error.receipt = None
         raise
     _show_day(done)
-    raise typer.Exit(0 if done.is_done else FAILED)
+    raise typer.Exit(0 if done.ok else FAILED)
 
 
 def _show_day(done: "DayReceipt") -> None:

@@ -44,15 +44,15 @@ def rebalances(
 @commands.command(rich_help_panel=AUDIT)
 def why(
     index: IndexArgument,
-    date: options.DateArgument,
     symbol: options.SymbolArgument,
+    date: options.RebalanceArgument = None,
     as_known: AsKnownOption = None,
     format: FormatOption = Format.table,
     ledger: LedgerOption = None,
 ) -> None:
-    """Show why a stock was in or out at the last rebalance on or before a day."""
+    """Show why a stock was in or out at a rebalance."""
     with opened(ledger) as book:
-        found = book.why(index, date, symbol, as_known=as_known)
+        found = book.why(index, symbol, date, as_known=as_known)
     if format is not Format.table:
         show(found, format)
         return

@@ -22,8 +22,8 @@ commands = typer.Typer()
 Effective = Annotated[
     str, typer.Option("--effective", metavar="DATE", help="The day it applies from.")
 ]
-Until = Annotated[
-    str | None, typer.Option("--until", metavar="DATE", help="Its last day, if later.")
+Through = Annotated[
+    str | None, typer.Option("--through", metavar="DATE", help="Its last day, if later.")
 ]
 Withdraw = Annotated[
     bool, typer.Option("--withdraw", help="Take back the one recorded for that day.")
@@ -130,7 +130,7 @@ def disruption(
     effective: Effective,
     reason: ReasonOption,
     approved_by: ApproverOption,
-    until: Until = None,
+    through: Through = None,
     exchange: Annotated[bool, typer.Option("--exchange", help="NAME is an exchange.")] = False,
     withdraw: Withdraw = False,
     ledger: LedgerOption = None,
@@ -143,7 +143,7 @@ def disruption(
                 effective=effective,
                 reason=reason,
                 approved_by=approved_by,
-                until=until,
+                through=through,
                 exchange=exchange,
                 withdraw=withdraw,
             )
@@ -156,7 +156,7 @@ def closure(
     effective: Effective,
     reason: ReasonOption,
     approved_by: ApproverOption,
-    until: Until = None,
+    through: Through = None,
     withdraw: Withdraw = False,
     ledger: LedgerOption = None,
 ) -> None:
@@ -168,7 +168,7 @@ def closure(
                 effective=effective,
                 reason=reason,
                 approved_by=approved_by,
-                until=until,
+                through=through,
                 withdraw=withdraw,
             )
         )

@@ -39,11 +39,11 @@ def live(
     date: Annotated[
         str | None, typer.Option("--date", metavar="DATE", help="The day. Else the first tick's.")
     ] = None,
-    timezone: Annotated[
+    time_zone: Annotated[
         str | None, typer.Option(metavar="ZONE", help="The zone of times that have no offset.")
     ] = None,
-    wait: Annotated[
-        float, typer.Option(metavar="SECONDS", help="How long a cycle waits for its ticks.")
+    wait_seconds: Annotated[
+        float, typer.Option(metavar="N", help="How long a cycle waits for its ticks.")
     ] = 2,
     real_time: Annotated[
         bool, typer.Option("--real-time", help="Go by the computer's clock, not by the ticks'.")
@@ -58,7 +58,7 @@ def live(
     """
     from indexledger.adapters.ticks import read_ticks, with_clock
 
-    zone, bad_lines, ignored = _zone(timezone), 0, Counter[str]()
+    zone, bad_lines, ignored = _zone(time_zone), 0, Counter[str]()
 
     def on_fault(fault: Fault) -> None:
         nonlocal bad_lines
@@ -69,9 +69,9 @@ def live(
         feed = read_ticks(stream, "standard input" if ticks == "-" else ticks, zone, on_fault)
         levels = book.live(
             with_clock(feed) if real_time else feed,
-            *indices or (),
+            indices or [],
             date=date,
-            wait_seconds=wait,
+            wait_seconds=wait_seconds,
             as_known=as_known,
             on_ignored=lambda _, why: ignored.update([why]),
             on_warning=lambda warning: say(warning, label="Left out"),
@@ -107,13 +107,13 @@ def _zone(name: str | None) -> ZoneInfo | None:
 def _writer(format: Format) -> Callable[["LiveLevel"], object]:
     """Print the heading, and give what prints each level. JSON is an object a line."""
     if format is Format.json:
-        return lambda level: print(json.dumps(dict(zip(COLUMNS, as_json(level), strict=True))))
+        return lambda level: print(json.dumps(as_json(level)))
     if format is Format.csv:
         (rows := csv.writer(sys.stdout, lineterminator="\n")).writerow(COLUMNS)
-        return lambda level: rows.writerow(map(as_cell, level))
+        return lambda level: rows.writerow(as_cell(getattr(level, name)) for name in COLUMNS)
 
     def line(*cells: str) -> None:
         print(printable("{:<25}  {:<12}  {:>12}  {}".format(*cells)).rstrip())
 
     line(*COLUMNS)
-    return lambda at: line(at.time.isoformat(), at.variant, f"{at.level:f}", some([*at.stale], 5))
+    return lambda at: line(at.time.isoformat(), at.index, f"{at.level:f}", some([*at.stale], 5))

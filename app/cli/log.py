@@ -70,7 +70,7 @@ def log(
 @commands.command(rich_help_panel=AUDIT)
 def entry(
     number: Annotated[int, typer.Argument(metavar="ENTRY", help="Its number, from `log`.")],
-    all_events: Annotated[bool, typer.Option("--all", help="List every event.")] = False,
+    all_events: Annotated[bool, typer.Option("--all-events", help="List every event.")] = False,
     as_known: AsKnownOption = None,
     format: FormatOption = Format.table,
     ledger: LedgerOption = None,
@@ -89,7 +89,7 @@ def entry(
         shown = found.events if all_events else found.events[:MOST_EVENTS_SHOWN]
         section("Events", shown, ("position", "name", "first", "last", "summary"))
         if len(shown) < len(found.events):
-            print(f"... and {len(found.events) - len(shown):,} more; --all lists them.")
+            print(f"... and {len(found.events) - len(shown):,} more; --all-events lists them.")
 
 
 def _heading(found: "Entry") -> list[str]:

@@ -41,6 +41,10 @@ IndicesArgument = Annotated[
     list[str] | None, typer.Argument(metavar="[INDEX]...", help="Else all.")
 ]
 DateArgument = Annotated[str, typer.Argument(metavar="DATE", help="A day, such as 2025-03-31.")]
+RebalanceArgument = Annotated[
+    str | None,
+    typer.Argument(metavar="[DATE]", help="The last rebalance by this day. Else the latest."),
+]
 SymbolArgument = Annotated[
     str, typer.Argument(metavar="SYMBOL", help="A symbol, an ISIN or a RIC.")
 ]

@@ -71,12 +71,12 @@ def reconcile(
             f"We have no levels for {found.not_compared:,} of their days, outside that period.",
             "Note",
         )
-    raise typer.Exit(0 if found.agrees else FAILED)
+    raise typer.Exit(0 if found.ok else FAILED)
 
 
 def _tell(found: "Reconciliation") -> None:
     period, rows = f"{found.days:,} days from {found.first} through {found.last}", found.differences
-    if found.agrees:
+    if found.ok:
         print(printable(f"{found.index} agrees on all {period}."))
         return
     print(printable(f"{found.index} differs on {len(rows):,} of {period}."))

@@ -42,9 +42,7 @@ class Feed:
                 with self._lock:
                     new = [level for count, level in self._latest.values() if count > seen]
                     seen = self._count
-                text = "".join(
-                    _level(each) for each in new if not indices or each.variant in indices
-                )
+                text = "".join(_level(each) for each in new if not indices or each.index in indices)
                 if text or monotonic() - spoke > QUIET_SECONDS:
                     spoke = monotonic()
                     yield text or ": waiting\n\n"
@@ -60,7 +58,7 @@ class Feed:
             for level in levels:
                 with self._lock:
                     self._count += 1
-                    self._latest[level.variant] = (self._count, level)
+                    self._latest[level.index] = (self._count, level)
         except Refusal as refused:
             logging.getLogger(__name__).error("Live levels have stopped: %s", refused)
             self.end(*refused.faults)
@@ -69,7 +67,7 @@ class Feed:
 
 
 def _level(level: LiveLevel) -> str:
-    return _event("level", dict(zip(("time", "index", "level", "stale"), level, strict=True)))
+    return _event("level", level)
 
 
 def _event(name: str, data: object) -> str:

@@ -195,7 +195,7 @@ def case_levels(paged: Paged, case: int) -> Response:
 @one("/cases/{case}/notice", Notice)
 def notice(visit: Visit, case: int) -> Response:
     """The text to send to clients about a decided case."""
-    return whole(Notice(case, visit.ask(Desk.notice, case)))
+    return whole(Notice(case, visit.ask(Desk.notice, case).text))
 
 
 @many("/entries", LogEntry)

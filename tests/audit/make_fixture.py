@@ -54,7 +54,7 @@ def make(location, folder):
     def opened(actor, day):
         start, ticks = datetime(2025, 3, day, tzinfo=UTC), count()
         return Ledger.open(
-            location, actor=actor, clock=lambda: start + timedelta(seconds=next(ticks))
+            location, actor=actor, _clock=lambda: start + timedelta(seconds=next(ticks))
         )
 
     with opened("operator", 10) as ledger:

@@ -103,7 +103,7 @@ def test_a_facts_history_has_each_version_and_the_levels_that_used_it(kept):
 
 def test_an_index_has_a_record_of_rebalances_rulebooks_and_judgement(kept):
     assert [row.added for row in kept.rebalances("IDX")] == [("AAA", "BBB")]
-    assert [kept.why("IDX", "2025-03-07", s)[0].selected for s in ("AAA", "CCC")] == [True, False]
+    assert [kept.why("IDX", s, "2025-03-07")[0].selected for s in ("AAA", "CCC")] == [True, False]
     assert kept.rulebook_versions("IDX")[1].changes == ("withholding.US: from 0.25 to 0.3",)
     matters = [row.matter for row in kept.governance("IDX")]
     assert matters == ["decision", "disruption", "override", "amendment", "termination"]
@@ -121,7 +121,7 @@ def test_an_index_has_a_record_of_rebalances_rulebooks_and_judgement(kept):
         "history members L",
         "used-by action AAA 2025-03-05",
         "rebalances IDX",
-        "why IDX 2025-03-07 AAA",
+        "why IDX AAA 2025-03-07",
         "rulebook-versions IDX",
         "governance",
     ],

@@ -21,6 +21,6 @@ def clock():
 
 @pytest.fixture
 def ledger(tmp_path, clock):
-    with Ledger.open(tmp_path / "book.db", actor="tester", clock=lambda: clock.now) as opened:
+    with Ledger.open(tmp_path / "book.db", actor="tester", _clock=lambda: clock.now) as opened:
         yield opened
         assert not opened.verify().problems, "whatever a test did, the ledger must verify"

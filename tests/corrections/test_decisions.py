@@ -94,7 +94,7 @@ def test_publication_goes_on_from_the_shares_held_while_a_case_is_open(cli, ledg
     ledger.decide(case.case, "restate", **APPROVAL)
     assert printed(ledger) == f"{RIGHT} 105.00"
     assert not ledger.cases()
-    notice = ledger.notice(case.case)
+    notice = ledger.notice(case.case).text
     assert all(word in notice for word in ("IDX", "split", "2025-03-06", "94.00", "105.00"))
     with pytest.raises(Refusal, match="was decided"):
         ledger.decide(case.case, "no-action", **APPROVAL)

@@ -202,7 +202,7 @@ def test_futures_adjusted_returns_and_indices_of_them_close_where_their_ticks_sa
         "ZN-ER": "104.0000",
         "TOP": "1068.50",
     }
-    assert {x.variant: str(x.level) for x in ledger.live(ticks) if not x.stale} == expected
+    assert {x.index: str(x.level) for x in ledger.live(ticks) if not x.stale} == expected
     assert [x.stale for x in ledger.live(ticks[:2], "TOP")] == [("ZN 2021-06",)]
     ledger.import_files([closes(["2021-03-15"], A=[120], B=[50]), settlements("2021-03-15", 130)])
     assert {row.index: str(row.level) for row in ledger.publish().published} == expected
@@ -224,7 +224,7 @@ def test_real_closing_prices_give_the_expected_closing_level(ledger, data):
     for row in (row for row in expected if row["date"] in days):
         day = row.pop("date")
         ticks = [tick("16:30:00", p["symbol"], p["close"], day) for p in prices if p["date"] == day]
-        assert {x.variant: str(x.level) for x in ledger.live(ticks)} == row, day
+        assert {x.index: str(x.level) for x in ledger.live(ticks)} == row, day
 
 
 @pytest.mark.parametrize(
@@ -267,7 +267,7 @@ def test_what_cannot_give_a_level_is_refused(start, live, given, words):
 def test_the_command_reads_csv_and_records_nothing(start, cli, write, ledger):
     start()
     ticks = write("t.csv", "\ufeffSymbol,Time,Price\r\nA,2021-03-15 10:00:00,101\r\n")
-    done = cli("live", ticks, "G", "--timezone", "America/New_York", "--format", "csv")
+    done = cli("live", ticks, "G", "--time-zone", "America/New_York", "--format", "csv")
     assert done == (0, "time,index,level,stale\n2021-03-15T10:00:00-04:00,G,1005.00,B\n", "")
     assert len(ledger.log()) == 3
 
@@ -302,7 +302,7 @@ def test_the_command_reads_json_lines_from_standard_input(start, cli, monkeypatc
 def test_a_bad_line_is_named_and_the_feed_goes_on(start, cli, write, line, words):
     start()
     ticks = write("t.csv", f"time,symbol,price\n{line}\n2021-03-15T14:00Z,A,101\n")
-    done = cli("live", ticks, "G", "--timezone", "America/New_York")
+    done = cli("live", ticks, "G", "--time-zone", "America/New_York")
     assert (done.code, "1005.00" in done.out) == (1, True)
     assert "t.csv, row 2" in done.err
     assert words in done.err

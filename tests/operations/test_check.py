@@ -64,7 +64,7 @@ def test_a_gap_is_excused_by_a_halt_or_a_delisting(load):
     closes = prices(A=drifting(4), B=[9, None, None, 8], C=[5, 6], D=[5, 6], E=drifting(4))
     ledger = load(closes, actions("2025-01-08,C,delisting,,,,,"))
     assert seen(ledger.check()) == [("gap", "B", "2025-01-08"), ("gap", "D", "2025-01-09")]
-    ledger.disruption("B", effective="2025-01-07", until="2025-01-08", **APPROVED)
+    ledger.disruption("B", effective="2025-01-07", through="2025-01-08", **APPROVED)
     assert seen(ledger.check()) == [("gap", "D", "2025-01-09")]
 
 
@@ -92,7 +92,7 @@ def test_a_session_on_which_no_member_has_a_close_is_a_gap_in_the_family(load):
 def test_a_halted_member_is_reviewed_at_20_sessions_and_removed_at_60(load, halted, expected):
     ledger = load(prices(A=drifting(halted + 1), B=[9]), rulebook=RULEBOOK)
     last = weekdays(halted + 1)[-1]
-    ledger.disruption("B", effective="2025-01-07", until=last, **APPROVED)
+    ledger.disruption("B", effective="2025-01-07", through=last, **APPROVED)
     ledger.publish()
     assert [each.check for each in ledger.check("DUO", start=last)] == expected
     ledger.remove("DUO", "B", effective=last, price=0, **APPROVED)
@@ -101,7 +101,7 @@ def test_a_halted_member_is_reviewed_at_20_sessions_and_removed_at_60(load, halt
 
 def test_closes_that_a_vendor_repeats_during_a_halt_are_not_trades(load):
     ledger = load(prices(A=drifting(21), B=[9] * 21), rulebook=RULEBOOK)
-    ledger.disruption("B", effective="2025-01-07", until=weekdays(21)[-1], **APPROVED)
+    ledger.disruption("B", effective="2025-01-07", through=weekdays(21)[-1], **APPROVED)
     assert [each.check for each in ledger.check()] == ["long-halt"]
 
 
@@ -124,7 +124,7 @@ def test_an_fx_rate_is_stale_after_three_sessions_or_while_it_is_awaited(load, r
 
 def test_a_review_is_overdue_a_year_after_the_last_one(tmp_path, write):
     now = [datetime(2025, 1, 6, tzinfo=UTC)]
-    with Ledger.open(tmp_path / "book.db", clock=lambda: now[0]) as ledger:
+    with Ledger.open(tmp_path / "book.db", _clock=lambda: now[0]) as ledger:
         ledger.import_files(write("prices.csv", prices(A=[5], B=[6])))
         ledger.define(write("rules.toml", RULEBOOK))
         now[0] = datetime(2026, 1, 6, tzinfo=UTC)

@@ -186,7 +186,7 @@ def test_the_pro_forma_runs_from_selection_to_rebalance(load, out, fixing, share
     assert not rows_in(out / "DUO" / "2025-01-07", "proforma")
     rows = rows_in(out / "DUO" / "2025-01-09", "proforma")
     assert [Decimal(row["shares"]) for row in rows] == [Decimal(each) for each in shares]
-    assert {(r["rebalance_day"], r["fixed"], r["target_weight"]) for r in rows} == {
+    assert {(r["rebalance_date"], r["fixed"], r["target_weight"]) for r in rows} == {
         ("2025-01-10", fixed, "0.5000000000")
     }
     assert (out / "DUO" / "2025-01-08" / "DUO_2025-01-08_notice_2025-01-10.txt").exists()

@@ -21,7 +21,7 @@ def book(load):
 
 
 def days(rows):
-    return [(str(row.selection_day), str(row.rebalance_day), row.status) for row in rows]
+    return [(str(row.selection_date), str(row.rebalance_date), row.status) for row in rows]
 
 
 def test_the_calendar_has_the_year_after_the_last_level(book):
@@ -40,7 +40,7 @@ def test_a_disruption_postpones_the_rebalance_but_not_its_selection(book):
     book.publish(through="2025-01-08")
     book.disruption("weekdays", exchange=True, effective="2025-01-10", **APPROVED)
     assert days(book.calendar())[0] == ("2025-01-08", "2025-01-13", "selected")
-    assert book.rebalance_notice("DUO").rebalance_day == date(2025, 1, 13)
+    assert book.rebalance_notice("DUO").rebalance_date == date(2025, 1, 13)
 
 
 def test_holidays_count_beyond_the_recorded_calendar_and_nothing_is_recorded(load):
@@ -48,7 +48,7 @@ def test_holidays_count_beyond_the_recorded_calendar_and_nothing_is_recorded(loa
     rulebook = MONTHLY.replace("second friday", "last session").replace("weekdays", "XNYS")
     ledger = load(prices(A=[5], B=[5]), rulebook=rulebook)
     (row,) = ledger.calendar(start="2040-03-01", end="2040-03-31")
-    assert (row.rebalance_day, row.provisional) == (date(2040, 3, 29), True)
+    assert (row.rebalance_date, row.provisional) == (date(2040, 3, 29), True)
     assert len(ledger.log()) == 2
 
 

@@ -31,7 +31,7 @@ def test_the_first_difference_comes_with_what_happened_on_its_day(book, theirs):
     found = book.reconcile("DUO", theirs(d06=100, d07=102, d08=100, d09=100))
     first = found.differences[0]
     assert (first.date, first.difference, first.bp) == (date(2025, 1, 8), -2, Decimal("-196.08"))
-    assert (found.days, len(found.differences), found.agrees) == (4, 2, False)
+    assert (found.days, len(found.differences), found.ok) == (4, 2, False)
     assert "Their level is that of PRICE" in found.happened
     assert "A dividend of 2 on 2025-01-08, worth 196.08 bp" in found.happened  # 2 / 102
 
@@ -48,7 +48,7 @@ def test_the_first_difference_comes_with_what_happened_on_its_day(book, theirs):
     ],
 )
 def test_levels_agree_at_our_places_or_within_the_tolerance(book, theirs, level, allowed, agrees):
-    assert book.reconcile("DUO", theirs(d07=level), **allowed).agrees is agrees
+    assert book.reconcile("DUO", theirs(d07=level), **allowed).ok is agrees
 
 
 def test_a_day_that_one_side_lacks_differs_unless_it_only_repeats_a_level(book, theirs):
@@ -63,8 +63,8 @@ def test_a_day_that_one_side_lacks_differs_unless_it_only_repeats_a_level(book, 
 def test_a_file_from_before_a_restatement_is_recognised(book, theirs):
     book.correct_price("B", "2025-01-09", 26, reason="A late trade")
     assert "first published" in book.reconcile("DUO", file := theirs(d09=102)).happened[0]
-    assert book.reconcile("DUO", file, view="first").agrees
-    assert book.reconcile("DUO", file, as_known=3).agrees
+    assert book.reconcile("DUO", file, view="first").ok
+    assert book.reconcile("DUO", file, as_known=3).ok
 
 
 def test_a_file_with_no_day_in_common_is_refused(book, theirs):
@@ -87,4 +87,4 @@ def test_the_dow_is_within_seven_cents_of_its_official_closes(ledger, data):
     (index,) = (row.index for row in ledger.publish().published)
     close = ledger.reconcile(index, folder / "published.csv", tolerance="0.01")
     assert (close.days, len(close.differences)) == (589, 7)
-    assert ledger.reconcile(index, folder / "published.csv", tolerance="0.07").agrees
+    assert ledger.reconcile(index, folder / "published.csv", tolerance="0.07").ok

@@ -16,7 +16,7 @@ PRICES = """date,symbol,close
 def run(location, folder):
     """Shares are 10 and 5: 550 + 445 = 995, and after the correction 550 + 490 = 1040."""
     noon = datetime(2024, 1, 3, 12, tzinfo=UTC)
-    with Ledger.open(location, actor="Opérateur '%s", clock=lambda: noon) as ledger:
+    with Ledger.open(location, actor="Opérateur '%s", _clock=lambda: noon) as ledger:
         ledger.import_files(folder / "prices.csv")
         book.define(ledger, folder, {"TWO": ["AAA", "BBB"]})
         ledger.publish()

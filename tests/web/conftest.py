@@ -59,7 +59,7 @@ def book_path(tmp_path_factory):
     for name, text in FILES.items():
         (folder / name).write_text(text)
     minutes = (datetime(2025, 3, 6, 22, tzinfo=UTC) + timedelta(minutes=n) for n in count())
-    with Ledger.open(folder / "book.db", actor=MARKUP, clock=lambda: next(minutes)) as book:
+    with Ledger.open(folder / "book.db", actor=MARKUP, _clock=lambda: next(minutes)) as book:
         inputs = [folder / name for name in ("prices.csv", "securities.csv", "actions.csv")]
         book.import_files(inputs, reason=MARKUP)
         book.define(folder / "rules.toml", reason=MARKUP)

@@ -36,7 +36,7 @@ def case(visit: Visit, number: int, index: str = "", page: PageNumber = 1) -> Re
     found = visit.ask(case_numbered, number)
     index = index if index in found.indices else next(iter(found.indices), "")
     levels = [row for row in found.levels if row.index == index]
-    notice = visit.ask(Desk.notice, number).splitlines() if found.decision else []
+    notice = visit.ask(Desk.notice, number).text.splitlines() if found.decision else []
     return visit.page(
         "case",
         case=found,
@@ -60,5 +60,5 @@ def download_levels(visit: Visit, number: int) -> Response:
 
 @routes.get("/{number}/notice.txt")
 def download_notice(visit: Visit, number: int) -> Response:
-    text = visit.ask(Desk.notice, number)
+    text = visit.ask(Desk.notice, number).text
     return PlainTextResponse(text, headers=attachment(f"notice-{number}.txt"))

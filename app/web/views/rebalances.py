@@ -21,7 +21,7 @@ def rebalances(visit: Visit, index: str, page: PageNumber = 1) -> Response:
 @routes.get("/{date}")
 def rebalance(visit: Visit, index: str, date: str, q: str = "", page: PageNumber = 1) -> Response:
     decided, day = visit.ask(Desk.rebalances, index), day_of(date)
-    if (at := next((n for n, each in enumerate(decided) if each.date == day), None)) is None:
+    if (at := next((n for n, r in enumerate(decided) if r.rebalance_date == day), None)) is None:
         raise refusal(f"{index} has no rebalance on {day}", "See its list of rebalances")
     candidates = visit.ask(Desk.candidates, index, day)
     ranked = sorted(candidates, key=lambda c: (not c.selected, c.rank is None, c.rank or 0))
