@@ -13,6 +13,7 @@ from indexledger.projections.market import Market
 from indexledger.replay.office import Office
 
 Day = date | str
+Number = Decimal | float | str
 AsKnown = int | datetime | date | str | None
 Choice = TypeVar("Choice", bound=str)
 
@@ -58,7 +59,7 @@ def moment(given: AsKnown) -> int | datetime | None:
     return datetime.combine(given, time.max, UTC) if isinstance(given, date) else given
 
 
-def number_of(given: Decimal | float | str) -> Decimal:
+def number_of(given: Number) -> Decimal:
     with suppress(InvalidOperation):
         if (number := Decimal(str(given))).is_finite() and abs(number.adjusted()) < 30:
             return number

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 
 from indexledger.adapters.readers import ReadOptions, read_sources
 from indexledger.api.base import (
     Area,
     AsKnown,
     Day,
+    Number,
     as_list,
     moment,
     names_in,
@@ -22,8 +22,6 @@ from indexledger.domain.errors import refusal
 from indexledger.projections.checks.findings import CHECKS
 from indexledger.projections.market import Market
 from indexledger.replay.checking import Checked, Inspection, Limits
-
-Number = Decimal | float | str
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from pathlib import Path
 from indexledger.adapters.readers import ReadOptions, read_sources
 from indexledger.adapters.readers.inputs import files_in
 from indexledger.adapters.readers.report import Unreadable
-from indexledger.api.base import Area, Day, as_list, day_of, names_in
-from indexledger.api.checking import Finding, Number, findings_of, limits_of
+from indexledger.api.base import Area, Day, Number, as_list, day_of, names_in
+from indexledger.api.checking import Finding, findings_of, limits_of
 from indexledger.api.delivering import Courier, Delivery, Folder, formats_in
 from indexledger.api.publishing import NewLevels, new_levels
 from indexledger.api.results import Receipt, Table, receipt

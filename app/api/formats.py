@@ -1,4 +1,4 @@
-"""Results as JSON, text and CSV, alike for the command line and the web."""
+"""Results as JSON and CSV, alike for the command line and the web."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
@@ -6,12 +6,10 @@ from datetime import date
 from decimal import Decimal
 from typing import IO, TYPE_CHECKING, Any
 
-from indexledger.adapters.writers.text import as_cell, as_text, write_rows
+from indexledger.adapters.writers.text import as_text, write_rows
 
 if TYPE_CHECKING:
     from indexledger.api.results import Table
-
-__all__ = ["as_cell", "as_json", "as_text", "write_csv"]
 
 
 def as_json(value: object) -> Any:

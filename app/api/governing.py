@@ -9,7 +9,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Literal
 
-from indexledger.api.base import Day, day_of, number_of, one_of, span_of
+from indexledger.api.base import Day, Number, day_of, number_of, one_of, span_of
 from indexledger.api.correcting import CorrectionReceipt, Replaying
 from indexledger.api.results import Receipt, receipt
 from indexledger.api.rulebooks import load_rulebook
@@ -33,7 +33,6 @@ from indexledger.replay.governance import (
 )
 from indexledger.replay.snapshot import Draft
 
-Number = Decimal | float | str
 Effect = Literal["include", "exclude", "weight", "remove"]
 LONGEST_DISRUPTION_DAYS = 3660
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from indexledger.adapters.readers import ReadOptions, read_levels
-from indexledger.api.base import AsKnown, Day, moment, number_of, span_of
+from indexledger.api.base import AsKnown, Day, Number, moment, number_of, span_of
 from indexledger.api.queries import Queries
 from indexledger.api.results import Table
 from indexledger.domain.errors import refusal
@@ -14,8 +14,6 @@ from indexledger.domain.events import LevelChange
 from indexledger.domain.numbers import rounded
 from indexledger.domain.policy import basis_points
 from indexledger.replay.reconciling import days_to_compare, happenings
-
-Number = Decimal | float | str
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from indexledger.cli import options
-from indexledger.cli.options import AUDIT, AsKnownOption, LedgerOption, opened
+from indexledger.cli.options import AsKnownOption, LedgerOption, opened
 from indexledger.cli.output import Format, printable
 from indexledger.cli.verifying import HeadOption, conclude
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 
-@commands.command(rich_help_panel=AUDIT)
+@commands.command()
 def pack(
     index: options.IndexArgument,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A new file, such as audit.zip.")],
@@ -30,7 +30,7 @@ def pack(
         _report("Wrote an audit pack to", book.pack(index, file, start, end, as_known=as_known))
 
 
-@commands.command(rich_help_panel=AUDIT)
+@commands.command()
 def verify_pack(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="An audit pack.")],
     head: HeadOption = None,
@@ -42,7 +42,7 @@ def verify_pack(
     conclude(Ledger.verify_pack(file, head=head), format, head)
 
 
-@commands.command(rich_help_panel=AUDIT)
+@commands.command()
 def export(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A new file, such as book.jsonl.gz.")
@@ -55,7 +55,7 @@ def export(
         _report("Exported to", book.export(file, as_known=as_known))
 
 
-@commands.command(rich_help_panel=AUDIT)
+@commands.command()
 def restore(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A file that `export` wrote.")],
     ledger: LedgerOption = None,

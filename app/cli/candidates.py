@@ -12,7 +12,7 @@ from indexledger.cli.output import Format, printable, show
 commands = typer.Typer()
 
 
-@commands.command(rich_help_panel=options.ASK)
+@commands.command()
 def candidates(
     index: IndexArgument,
     date: options.RebalanceArgument = None,

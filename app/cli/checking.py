@@ -7,7 +7,7 @@ import typer
 
 from indexledger.adapters.readers import ReadOptions
 from indexledger.cli import options
-from indexledger.cli.options import RECORD, AsKnownOption, FormatOption, LedgerOption, opened
+from indexledger.cli.options import FAILED, AsKnownOption, FormatOption, LedgerOption, opened
 from indexledger.cli.output import Format, say, show
 from indexledger.cli.reading import reads_files
 
@@ -16,8 +16,6 @@ if TYPE_CHECKING:
     from indexledger.api.results import Table
 
 commands = typer.Typer()
-
-FAILED = 1
 
 AgainstOption = Annotated[
     list[str] | None,
@@ -29,7 +27,7 @@ MoveOption = Annotated[
 ]
 
 
-@commands.command(rich_help_panel=RECORD)
+@commands.command()
 @reads_files()
 def check(
     indices: Annotated[

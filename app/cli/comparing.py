@@ -1,6 +1,5 @@
 """The `compare` command."""
 
-import json
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated
@@ -9,7 +8,7 @@ import typer
 
 from indexledger.cli import options
 from indexledger.cli.options import FormatOption, IndexArgument, LedgerOption, opened
-from indexledger.cli.output import Format, as_json, printable, show
+from indexledger.cli.output import Format, print_json, printable, show
 
 commands = typer.Typer()
 
@@ -25,7 +24,7 @@ class Figure:
     difference: Decimal | None = None
 
 
-@commands.command(rich_help_panel=options.ASK)
+@commands.command()
 def compare(
     index: IndexArgument,
     reference: Annotated[
@@ -51,7 +50,7 @@ def compare(
             index, reference, start, end, by=by, reference_list=reference_list, as_known=as_known
         )
     if format is Format.json:
-        print(json.dumps(as_json(found), indent=2))
+        print_json(found)
         return
     figures = [Figure(name, "", getattr(found, name)) for name in STATISTICS]
     figures += [

@@ -1,6 +1,5 @@
 """`correct`, `cases`, `decide`, `notice` and `replay`."""
 
-import json
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -8,14 +7,13 @@ import typer
 from indexledger.adapters.readers import ReadOptions
 from indexledger.cli import options
 from indexledger.cli.options import (
-    CORRECT,
     DryRunOption,
     FormatOption,
     LedgerOption,
     ReasonOption,
     opened,
 )
-from indexledger.cli.output import Format, as_json, print_table, printable, report, say, show
+from indexledger.cli.output import Format, print_json, print_table, printable, report, say, show
 from indexledger.cli.reading import reads_files
 from indexledger.domain.errors import refusal, some
 
@@ -39,7 +37,7 @@ ReselectOption = Annotated[
 ]
 
 
-@commands.command(rich_help_panel=CORRECT)
+@commands.command()
 @reads_files()
 def correct(
     reason: ReasonOption,
@@ -89,7 +87,7 @@ def correct(
     report_replay(receipt, format)
 
 
-@commands.command(rich_help_panel=CORRECT)
+@commands.command()
 def cases(
     index: Annotated[str | None, typer.Argument(metavar="[INDEX]", help="Else all.")] = None,
     all_: Annotated[bool, typer.Option("--all", help="Include those decided.")] = False,
@@ -105,7 +103,7 @@ def cases(
     show(found, format, (*columns, *more), "There are no cases." if all_ else "No case is open.")
 
 
-@commands.command(rich_help_panel=CORRECT)
+@commands.command()
 def decide(
     case: CaseArgument,
     decision: Annotated[str, typer.Argument(metavar="DECISION", help=f"{DECISIONS}.")],
@@ -133,7 +131,7 @@ def decide(
     report_replay(receipt, format)
 
 
-@commands.command(rich_help_panel=CORRECT)
+@commands.command()
 def notice(
     case: CaseArgument,
     as_known: options.AsKnownOption = None,
@@ -144,14 +142,14 @@ def notice(
     with opened(ledger) as book:
         found = book.notice(case, as_known=as_known)
     if format is Format.json:
-        print(json.dumps(as_json(found), indent=2))
+        print_json(found)
     elif format is Format.csv:
         show(found.levels, format)
     else:
         print(printable(found.text), end="")
 
 
-@commands.command(rich_help_panel=CORRECT)
+@commands.command()
 def replay(
     index: options.IndexArgument,
     reason: ReasonOption,
@@ -183,9 +181,7 @@ def report_replay(receipt: "CorrectionReceipt", format: Format = Format.table) -
             say(warning, label="Note")
         if receipt.entry:
             say(receipt.head, label="Head")
-        print(json.dumps(as_json(receipt), indent=2)) if format is Format.json else show(
-            receipt.cases, format
-        )
+        print_json(receipt) if format is Format.json else show(receipt.cases, format)
         return
     if len(receipt.changes) > 1:
         for change in receipt.changes[:LINES_SHOWN]:

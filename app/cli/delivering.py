@@ -6,8 +6,8 @@ import typer
 
 from indexledger.adapters.readers import ReadOptions
 from indexledger.cli import options
-from indexledger.cli.checking import FAILED, AgainstOption, MoveOption, show_findings
-from indexledger.cli.options import RECORD, AsKnownOption, IndicesArgument, LedgerOption, opened
+from indexledger.cli.checking import AgainstOption, MoveOption, show_findings
+from indexledger.cli.options import FAILED, AsKnownOption, IndicesArgument, LedgerOption, opened
 from indexledger.cli.output import Format, report, say, show
 from indexledger.cli.reading import reads_files
 from indexledger.domain.errors import Refusal, refusal, some
@@ -24,12 +24,12 @@ FormatsOption = Annotated[
     typer.Option(
         "--format",
         metavar="csv|xlsx|parquet",
-        help="Of the files; may be repeated. Else as last delivered, else csv.",
+        help="Of the files. Else as last delivered, else csv.",
     ),
 ]
 
 
-@commands.command(rich_help_panel=RECORD)
+@commands.command()
 def deliver(
     folder: Annotated[str, typer.Argument(metavar="FOLDER", help="Where the files go.")],
     indices: IndicesArgument = None,
@@ -63,7 +63,7 @@ def deliver(
     raise typer.Exit(0 if all(each.complete for each in delivered) else FAILED)
 
 
-@commands.command(rich_help_panel=RECORD)
+@commands.command()
 @reads_files("symbol")
 def end_of_day(
     folder: Annotated[str, typer.Argument(metavar="FOLDER", help="Where the day's files arrive.")],
@@ -82,10 +82,7 @@ def end_of_day(
         str | None,
         typer.Option(metavar="REASON", help="Publish whatever the checks find, and record why."),
     ] = None,
-    currency: Annotated[
-        str | None,
-        typer.Option(metavar="CODE", help="Of new securities that state none. Else USD."),
-    ] = None,
+    currency: options.CurrencyOption = None,
     ledger: LedgerOption = None,
     *,
     reading: ReadOptions,

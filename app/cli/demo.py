@@ -8,12 +8,12 @@ from typing import Annotated
 
 import typer
 
-from indexledger.cli.options import DEFAULTS, RECORD, LedgerOption, opened
+from indexledger.cli.options import DEFAULTS, LedgerOption, opened
 
 commands = typer.Typer()
 
 
-@commands.command(rich_help_panel=RECORD)
+@commands.command()
 def demo(
     quick: Annotated[
         bool, typer.Option("--quick", help="Stop after the first index and its corrections.")

@@ -4,22 +4,22 @@ from typing import Annotated
 
 import typer
 
+from indexledger.adapters.writers.text import as_text
 from indexledger.cli import options
 from indexledger.cli.options import (
-    AUDIT,
     AsKnownOption,
     FormatOption,
     IndexArgument,
     LedgerOption,
     opened,
 )
-from indexledger.cli.output import Format, as_text, print_table, printable, show
+from indexledger.cli.output import Format, print_table, printable, show
 from indexledger.domain.errors import refusal, some
 
 commands = typer.Typer()
 
 
-@commands.command(rich_help_panel=AUDIT)
+@commands.command()
 def rebalances(
     index: IndexArgument,
     start: options.FromOption = None,
@@ -41,7 +41,7 @@ def rebalances(
         show(found, format, empty="No rebalance is recorded for those days.")
 
 
-@commands.command(rich_help_panel=AUDIT)
+@commands.command()
 def why(
     index: IndexArgument,
     symbol: options.SymbolArgument,
@@ -66,7 +66,7 @@ def why(
         print(printable("\n".join(lines)))
 
 
-@commands.command(rich_help_panel=AUDIT)
+@commands.command()
 def rulebook_versions(
     index: IndexArgument,
     text: Annotated[
@@ -90,7 +90,7 @@ def rulebook_versions(
     print(printable("\n".join(lines)))
 
 
-@commands.command(rich_help_panel=AUDIT)
+@commands.command()
 def governance(
     index: Annotated[
         str | None, typer.Argument(metavar="[INDEX]", help="One index. Else all.")

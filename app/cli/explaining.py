@@ -1,6 +1,5 @@
 """`explain`."""
 
-import json
 from collections.abc import Sequence
 from decimal import Decimal
 from itertools import groupby
@@ -8,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from indexledger.adapters.writers.text import as_text
 from indexledger.cli import options
-from indexledger.cli.output import Format, as_json, as_text, print_table, printable, show
+from indexledger.cli.output import Format, print_json, print_table, printable, show
 
 if TYPE_CHECKING:
     from indexledger.api.explanation import Explanation
@@ -19,7 +19,7 @@ commands = typer.Typer()
 MOST_INPUTS_LISTED = 6  # of one kind from one file; more are counted
 
 
-@commands.command(rich_help_panel=options.AUDIT)
+@commands.command()
 def explain(
     index: options.IndexArgument,
     date: options.DateArgument,
@@ -34,7 +34,7 @@ def explain(
     with options.opened(ledger) as book:
         found = book.explain(index, date, as_known=as_known)
     if format is Format.json:
-        print(json.dumps(as_json(found), indent=2))
+        print_json(found)
     elif format is Format.csv:
         show(found.parts, format)
     else:

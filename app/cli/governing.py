@@ -7,7 +7,6 @@ import typer
 from indexledger.cli import options
 from indexledger.cli.correcting import report_replay
 from indexledger.cli.options import (
-    GOVERN,
     ApproverOption,
     IndexArgument,
     LedgerOption,
@@ -30,7 +29,7 @@ Withdraw = Annotated[
 ]
 
 
-@commands.command(rich_help_panel=GOVERN)
+@commands.command()
 def amend(
     index: IndexArgument,
     rulebook: options.RulebookArgument,
@@ -55,7 +54,7 @@ def amend(
         )
 
 
-@commands.command(rich_help_panel=GOVERN)
+@commands.command()
 def review(
     index: IndexArgument,
     effective: Effective,
@@ -68,7 +67,7 @@ def review(
         report(book.review(index, effective=effective, reason=reason, approved_by=approved_by))
 
 
-@commands.command(rich_help_panel=GOVERN)
+@commands.command()
 def override(
     index: IndexArgument,
     symbol: SymbolArgument,
@@ -96,7 +95,7 @@ def override(
         )
 
 
-@commands.command(rich_help_panel=GOVERN)
+@commands.command()
 def remove(
     index: IndexArgument,
     symbol: SymbolArgument,
@@ -124,7 +123,7 @@ def remove(
         )
 
 
-@commands.command(rich_help_panel=GOVERN)
+@commands.command()
 def disruption(
     name: Annotated[str, typer.Argument(metavar="NAME", help="A symbol, or an exchange's MIC.")],
     effective: Effective,
@@ -150,7 +149,7 @@ def disruption(
         )
 
 
-@commands.command(rich_help_panel=GOVERN)
+@commands.command()
 def closure(
     exchange: Annotated[str, typer.Argument(metavar="EXCHANGE", help="A MIC, such as XNYS.")],
     effective: Effective,
@@ -174,7 +173,7 @@ def closure(
         )
 
 
-@commands.command(rich_help_panel=GOVERN)
+@commands.command()
 def set_price(
     symbol: SymbolArgument,
     date: options.DateArgument,
@@ -188,7 +187,7 @@ def set_price(
         report_replay(book.set_price(symbol, date, close, reason=reason, approved_by=approved_by))
 
 
-@commands.command(rich_help_panel=GOVERN)
+@commands.command()
 def terminate(
     index: IndexArgument,
     effective: Effective,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from indexledger.adapters.readers import ReadOptions
-from indexledger.cli.options import RECORD, DryRunOption, LedgerOption, ReasonOption, opened
+from indexledger.cli.options import CurrencyOption, DryRunOption, LedgerOption, ReasonOption, opened
 from indexledger.cli.output import printable, report, say
 from indexledger.cli.reading import reads_files
 from indexledger.domain.errors import some
@@ -16,17 +16,14 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 
-@commands.command("import", rich_help_panel=RECORD)
+@commands.command("import")
 @reads_files()
 def import_(
     files: Annotated[
         list[str],
         typer.Argument(metavar="FILE...", help="Files or folders; - for standard input."),
     ],
-    currency: Annotated[
-        str | None,
-        typer.Option(metavar="CODE", help="Of new securities that state none. Else USD."),
-    ] = None,
+    currency: CurrencyOption = None,
     reason: ReasonOption = "",
     dry_run: DryRunOption = False,
     save_mapping: Annotated[

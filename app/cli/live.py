@@ -12,8 +12,16 @@ from zoneinfo import ZoneInfo
 
 import typer
 
-from indexledger.api.formats import as_cell, as_json
-from indexledger.cli.options import ASK, AsKnownOption, FormatOption, LedgerOption, opened
+from indexledger.adapters.writers.text import as_cell
+from indexledger.api.formats import as_json
+from indexledger.cli.options import (
+    FAILED,
+    AsKnownOption,
+    FormatOption,
+    IndicesArgument,
+    LedgerOption,
+    opened,
+)
 from indexledger.cli.output import Format, printable, say
 from indexledger.domain.errors import Fault, refusal, some
 
@@ -25,17 +33,16 @@ COLUMNS = ("time", "index", "level", "stale")
 MOST_FAULTS_TOLD = 100
 
 
-@commands.command(rich_help_panel=ASK)
+@commands.command()
 def live(
     ticks: Annotated[
         str,
         typer.Argument(
-            metavar="TICKS", help="CSV or JSON Lines of time, symbol, price. - is standard input."
+            metavar="[TICKS]",
+            help="CSV or JSON Lines of time, symbol, price. Else, or with -, standard input.",
         ),
     ] = "-",
-    indices: Annotated[
-        list[str] | None, typer.Argument(metavar="[INDEX]...", help="Else all.")
-    ] = None,
+    indices: IndicesArgument = None,
     date: Annotated[
         str | None, typer.Option("--date", metavar="DATE", help="The day. Else the first tick's.")
     ] = None,
@@ -87,7 +94,7 @@ def live(
         say("No level was due: no tick fell inside an index's hours.")
     if bad_lines:
         say(f"Bad lines passed over: {bad_lines:,}")
-        raise typer.Exit(1)
+        raise typer.Exit(FAILED)
 
 
 def _unbuffered(path: str) -> RawIOBase:

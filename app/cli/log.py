@@ -1,13 +1,12 @@
 """`log` and `entry`."""
 
-import json
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from indexledger.cli.explaining import section
-from indexledger.cli.options import AUDIT, AsKnownOption, FormatOption, LedgerOption, opened
-from indexledger.cli.output import Format, as_json, printable, show
+from indexledger.cli.options import AsKnownOption, FormatOption, LedgerOption, opened
+from indexledger.cli.output import Format, print_json, printable, show
 from indexledger.domain.errors import some
 
 if TYPE_CHECKING:
@@ -25,7 +24,7 @@ def _filter(flag: str, metavar: str, help: str) -> object:
 KIND_HELP = "A command, such as correct, or what was recorded, such as price, action or rebalance."
 
 
-@commands.command(rich_help_panel=AUDIT)
+@commands.command()
 def log(
     index: Annotated[str | None, _filter("--index", "INDEX", "About this index's family.")] = None,
     security: Annotated[
@@ -67,7 +66,7 @@ def log(
     show(found, format, ("entry", "recorded_at", "actor", "summary", "reason"), "No entry fits.")
 
 
-@commands.command(rich_help_panel=AUDIT)
+@commands.command()
 def entry(
     number: Annotated[int, typer.Argument(metavar="ENTRY", help="Its number, from `log`.")],
     all_events: Annotated[bool, typer.Option("--all-events", help="List every event.")] = False,
@@ -79,7 +78,7 @@ def entry(
     with opened(ledger) as book:
         found = book.entry(number, as_known=as_known)
     if format is Format.json:
-        print(json.dumps(as_json(found), indent=2))
+        print_json(found)
     elif format is Format.csv:
         show(found.events, format)
     else:

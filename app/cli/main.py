@@ -30,12 +30,17 @@ from indexledger.cli import (
     tracing,
     verifying,
 )
+from indexledger.cli.help import Command, Program
 from indexledger.cli.output import report, say
 from indexledger.domain.errors import Refusal
 
-REFUSED = 2
-
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=Program,
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 for area in (
     demo,
     importing,
@@ -58,6 +63,8 @@ for area in (
     verifying,
     governing,
 ):
+    for command in area.commands.registered_commands:
+        command.cls = Command
     app.add_typer(area.commands)
 
 
@@ -100,12 +107,12 @@ def run(arguments: Sequence[str]) -> int:
         if refusal.receipt:
             report(refusal.receipt, quiet_if_empty=True)
         say(str(refusal), label="Refused")
-        return REFUSED
+        return options.REFUSED
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         say(f"{error}. Check the path, its rights and the disk.", label="Refused")
-        return REFUSED
+        return options.REFUSED
     return 0
 
 

@@ -13,8 +13,7 @@ from indexledger.domain.errors import refusal
 if TYPE_CHECKING:
     from indexledger.ledger import Ledger
 
-# The headings of `indexledger --help`.
-RECORD, ASK, CORRECT, AUDIT, GOVERN = "Record", "Ask", "Correct", "Audit", "Govern"
+FAILED, REFUSED = 1, 2  # exit codes
 
 # The ledger and the actor, where they were given before the command's name.
 DEFAULTS: ContextVar[tuple[str | None, str | None]] = ContextVar("defaults", default=(None, None))
@@ -27,7 +26,9 @@ LedgerOption = Annotated[
         help="The ledger. Else INDEXLEDGER_URL, else ./indexledger.db.",
     ),
 ]
-FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
+FormatOption = Annotated[
+    Format, typer.Option("--format", metavar="table|csv|json", help="How to print the result.")
+]
 AsKnownOption = Annotated[
     str | None,
     typer.Option(
@@ -51,6 +52,10 @@ SymbolArgument = Annotated[
 ReasonOption = Annotated[str, typer.Option("--reason", metavar="TEXT", help="Why, for the record.")]
 ApproverOption = Annotated[
     str, typer.Option("--approved-by", metavar="NAME", help="Who approved it.")
+]
+CurrencyOption = Annotated[
+    str | None,
+    typer.Option("--currency", metavar="CODE", help="Of new securities that state none. Else USD."),
 ]
 DryRunOption = Annotated[
     bool, typer.Option("--dry-run", help="Show the result, and record nothing.")

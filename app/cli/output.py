@@ -10,9 +10,8 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
-from indexledger.api.formats import as_json as as_json
-from indexledger.api.formats import as_text as as_text
-from indexledger.api.formats import write_csv
+from indexledger.adapters.writers.text import as_text
+from indexledger.api.formats import as_json, write_csv
 
 if TYPE_CHECKING:
     from indexledger.api.results import Receipt, Table
@@ -55,7 +54,7 @@ def report(receipt: "Receipt", quiet_if_empty: bool = False) -> None:
 def show(table: "Table[Any]", format: Format, columns: Sequence[str] = (), empty: str = "") -> None:
     """`columns` chooses those that a table shows. CSV has all that are flat, and JSON all."""
     if format is Format.json:
-        print(json.dumps(as_json(table), indent=2))
+        print_json(table)
     elif format is Format.csv:
         write_csv(table, sys.stdout)
     elif table:
@@ -63,6 +62,10 @@ def show(table: "Table[Any]", format: Format, columns: Sequence[str] = (), empty
         print_table(names, [[getattr(row, name) for name in names] for row in table])
     else:
         say(empty or "Nothing to show.")
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(as_json(value), indent=2))
 
 
 def print_table(names: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

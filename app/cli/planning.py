@@ -5,13 +5,13 @@ from typing import Annotated
 import typer
 
 from indexledger.cli import options
-from indexledger.cli.options import ASK, AsKnownOption, FormatOption, LedgerOption, opened
+from indexledger.cli.options import AsKnownOption, FormatOption, LedgerOption, opened
 from indexledger.cli.output import Format, printable, show
 
 commands = typer.Typer()
 
 
-@commands.command(rich_help_panel=ASK)
+@commands.command()
 def calendar(
     indices: options.IndicesArgument = None,
     start: options.FromOption = None,
@@ -28,7 +28,7 @@ def calendar(
     show(days, format, columns, "No rebalance is planned for those days.")
 
 
-@commands.command(rich_help_panel=ASK)
+@commands.command()
 def rebalance_notice(
     index: options.IndexArgument,
     date: Annotated[

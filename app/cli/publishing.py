@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from indexledger.cli import options
-from indexledger.cli.options import ASK, RECORD, FormatOption, LedgerOption, ReasonOption, opened
+from indexledger.cli.options import FormatOption, LedgerOption, ReasonOption, opened
 from indexledger.cli.output import Format, report, show
 
 commands = typer.Typer()
@@ -19,7 +19,7 @@ class Shipped:
     name: str
 
 
-@commands.command(rich_help_panel=RECORD)
+@commands.command()
 def define(
     rulebook: options.RulebookArgument,
     set_: options.SetOption = None,
@@ -31,11 +31,9 @@ def define(
         report(book.define(rulebook, settings=options.settings_of(set_), reason=reason))
 
 
-@commands.command(rich_help_panel=RECORD)
+@commands.command()
 def publish(
-    indices: Annotated[
-        list[str] | None, typer.Argument(metavar="[INDEX]...", help="Else all.")
-    ] = None,
+    indices: options.IndicesArgument = None,
     through: Annotated[
         str | None, typer.Option(metavar="DATE", help="Go on to this day, carrying missing closes.")
     ] = None,
@@ -57,7 +55,7 @@ def publish(
     report(receipt)
 
 
-@commands.command(rich_help_panel=RECORD)
+@commands.command()
 def accept(
     symbol: options.SymbolArgument,
     date: options.DateArgument,
@@ -69,9 +67,11 @@ def accept(
         report(book.accept(symbol, date, reason=reason))
 
 
-@commands.command(rich_help_panel=ASK)
+@commands.command()
 def rulebooks(
-    name: Annotated[str | None, typer.Argument(help="Print this one, to read or to adapt.")] = None,
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Print this one, to read or to adapt.")
+    ] = None,
     format: FormatOption = Format.table,
 ) -> None:
     """List the shipped rulebooks, or print one."""

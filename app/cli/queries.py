@@ -6,7 +6,6 @@ import typer
 
 from indexledger.cli import options
 from indexledger.cli.options import (
-    ASK,
     AsKnownOption,
     FormatOption,
     IndexArgument,
@@ -27,7 +26,7 @@ ViewOption = Annotated[
 ]
 
 
-@commands.command(rich_help_panel=ASK)
+@commands.command()
 def indices(
     as_known: AsKnownOption = None, format: FormatOption = Format.table, ledger: LedgerOption = None
 ) -> None:
@@ -37,7 +36,7 @@ def indices(
         show(book.indices(as_known=as_known), format, columns, "No index is defined.")
 
 
-@commands.command(rich_help_panel=ASK)
+@commands.command()
 def levels(
     index: IndexArgument,
     start: options.FromOption = None,
@@ -56,7 +55,7 @@ def levels(
     )
 
 
-@commands.command(rich_help_panel=ASK)
+@commands.command()
 def composition(
     index: IndexArgument,
     date: options.DateArgument,
@@ -76,7 +75,7 @@ def composition(
         print(f"\nDivisor: {members[0].divisor:f}")
 
 
-@commands.command(rich_help_panel=options.AUDIT)
+@commands.command()
 def diff(
     index: IndexArgument,
     old: Annotated[str, typer.Argument(metavar="OLD", help="An entry or a time.")],

@@ -1,17 +1,14 @@
 """`reconcile`."""
 
-import json
 from dataclasses import astuple
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from indexledger.adapters.readers import ReadOptions
-from indexledger.api.formats import as_json
 from indexledger.cli import options
-from indexledger.cli.checking import FAILED
-from indexledger.cli.options import AUDIT, AsKnownOption, FormatOption, LedgerOption, opened
-from indexledger.cli.output import Format, print_table, printable, say, show
+from indexledger.cli.options import FAILED, AsKnownOption, FormatOption, LedgerOption, opened
+from indexledger.cli.output import Format, print_json, print_table, printable, say, show
 from indexledger.cli.queries import ViewOption
 from indexledger.cli.reading import reads_files
 
@@ -23,7 +20,7 @@ commands = typer.Typer()
 MOST_SHOWN = 10
 
 
-@commands.command(rich_help_panel=AUDIT)
+@commands.command()
 @reads_files("symbol", "adjusted", "kind", "columns")
 def reconcile(
     index: options.IndexArgument,
@@ -61,7 +58,7 @@ def reconcile(
             as_known=as_known,
         )
     if format is Format.json:
-        print(json.dumps(as_json(found), indent=2))
+        print_json(found)
     elif format is Format.csv:
         show(found.differences, format)
     else:

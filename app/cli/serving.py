@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from indexledger.cli import options
-from indexledger.cli.options import ASK, DEFAULTS, LedgerOption, opened
+from indexledger.cli.options import DEFAULTS, LedgerOption, opened
 from indexledger.cli.output import printable, say
 from indexledger.domain.errors import refusal
 
@@ -23,7 +23,7 @@ commands = typer.Typer()
 WEB_EXTRA = ("fastapi", "jinja2", "plotly", "uvicorn")
 
 
-@commands.command(rich_help_panel=ASK)
+@commands.command()
 def serve(
     port: Annotated[
         int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free one.")
@@ -69,7 +69,7 @@ def serve(
             Server(application(book, access, feed)).run([socket])
 
 
-@commands.command(rich_help_panel=ASK)
+@commands.command()
 def factsheet(
     index: options.IndexArgument,
     output: Annotated[

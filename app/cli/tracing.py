@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from indexledger.cli.options import AUDIT, AsKnownOption, FormatOption, LedgerOption, opened
+from indexledger.cli.options import AsKnownOption, FormatOption, LedgerOption, opened
 from indexledger.cli.output import Format, say, show
 
 commands = typer.Typer()
@@ -30,7 +30,7 @@ FieldOption = Annotated[
 DATE_HELP = "The fact's day, or `always` for an undated detail."
 
 
-@commands.command(rich_help_panel=AUDIT)
+@commands.command()
 def history(
     kind: KindArgument,
     name: NameArgument,
@@ -47,7 +47,7 @@ def history(
     show(found, format, columns, "No such fact is recorded. Check the kind, the name and the date.")
 
 
-@commands.command(rich_help_panel=AUDIT)
+@commands.command()
 def used_by(
     kind: KindArgument,
     name: NameArgument,

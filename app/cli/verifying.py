@@ -1,12 +1,11 @@
 """`verify`."""
 
-import json
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from indexledger.cli import options
-from indexledger.cli.output import Format, as_json, print_table, printable, say, show
+from indexledger.cli.output import Format, print_json, print_table, printable, say, show
 
 if TYPE_CHECKING:
     from indexledger.api.verifying import Verification
@@ -20,7 +19,7 @@ HeadOption = Annotated[
 ]
 
 
-@commands.command(rich_help_panel=options.AUDIT)
+@commands.command()
 def verify(
     head: HeadOption = None,
     workers: options.WorkersOption = None,
@@ -39,7 +38,7 @@ def conclude(found: "Verification", format: Format, head: str | None) -> None:
     from indexledger.api.results import Table
 
     if format is Format.json:
-        print(json.dumps(as_json(found), indent=2))
+        print_json(found)
     elif format is Format.csv:
         show(Table(type(found), [found]), format)
     elif found.ok:
@@ -61,7 +60,7 @@ def conclude(found: "Verification", format: Format, head: str | None) -> None:
     for problem in found.problems:
         say(str(problem), label="Failed")
     if not found.ok:
-        raise typer.Exit(1)
+        raise typer.Exit(options.FAILED)
 
 
 def _print_failure(found: "Verification") -> None:

@@ -1,0 +1,84 @@
+"""What `--help` prints. Typer's own shows Python's types, such as <bool>, and loads slowly."""
+
+from typing import Any
+
+from typer.core import TyperCommand, TyperGroup
+
+# Every command, under its heading and in the order of the work.
+CONTENTS = {
+    "Start": "demo rulebooks serve",
+    "Run the day": "import check define publish accept deliver end-of-day live",
+    "Ask": "indices levels composition calendar rebalance-notice compare factsheet",
+    "Correct": "correct cases decide notice replay",
+    "Govern": "amend review override remove disruption closure set-price terminate",
+    "Trace": "explain diff rebalances candidates why history used-by log entry "
+    "rulebook-versions governance",
+    "Verify and hand over": "verify reconcile pack verify-pack export restore",
+}
+
+
+class Command(TyperCommand):
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return [*(p.metavar for p in _parameters(self, ctx) if _is_argument(p)), "[OPTIONS]"]
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        _describe(self, ctx, formatter)
+
+
+class Program(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """A command's help is shown before any value is converted, since that loads pydantic."""
+        if "--help" in args[1:] and args[0] in self.commands:
+            self.commands[args[0]].make_context(args[0], args[1:], parent=ctx)
+        return super().parse_args(ctx, args)
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        _describe(self, ctx, formatter)
+        width = max(map(len, self.commands))
+        for heading, names in CONTENTS.items():
+            with formatter.section(heading):
+                formatter.write_dl(
+                    [(n.ljust(width), _summary(self.commands[n])) for n in names.split()]
+                )
+
+
+def _describe(command: Any, ctx: Any, formatter: Any) -> None:
+    command.format_usage(ctx, formatter)
+    command.format_help_text(ctx, formatter)
+    sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
+    for each in _parameters(command, ctx):
+        heading = "Arguments" if _is_argument(each) else each.rich_help_panel or "Options"
+        sections.setdefault(heading, []).append((_typed(each), _meaning(each)))
+    for heading, rows in sections.items():
+        if rows:
+            with formatter.section(heading):
+                formatter.write_dl(rows)
+
+
+def _parameters(command: Any, ctx: Any) -> list[Any]:
+    return list(command.get_params(ctx))
+
+
+def _is_argument(parameter: Any) -> bool:
+    return bool(parameter.param_type_name == "argument")
+
+
+def _summary(command: Any) -> str:
+    return " ".join(command.help.partition("\n\n")[0].split())
+
+
+def _typed(parameter: Any) -> str:
+    if _is_argument(parameter):
+        return str(parameter.metavar)
+    flags = ", ".join(parameter.opts)
+    return flags if parameter.is_flag else f"{flags} {parameter.metavar}"
+
+
+def _meaning(parameter: Any) -> str:
+    is_option = not _is_argument(parameter)
+    notes = {
+        "Required.": is_option and parameter.required,
+        "May be repeated.": parameter.multiple,
+        f"Else {parameter.default}.": is_option and parameter.default not in (None, False, ""),
+    }
+    return " ".join([parameter.help, *(note for note, applies in notes.items() if applies)])
