@@ -1,14 +1,19 @@
 """Correction cases and their decisions."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 from datetime import date
+from operator import itemgetter
 
+from indexledger.domain.calendar import DAY
+from indexledger.domain.errors import refusal
 from indexledger.domain.events import (
     CaseDecided,
     CaseOpened,
     FactsCorrected,
     LevelsRestated,
     RebalanceDecided,
+    VariantImpact,
 )
 from indexledger.domain.family import Family
 from indexledger.projections.history import History, Lens, Pin, key_text
@@ -36,10 +41,31 @@ class Case:
         moves = self.decided and self.decision in ("catch-up", "rebase")
         return self.decided.published_through if self.decided and moves else None
 
+    @property
+    def is_set_aside(self) -> bool:
+        """Whether the family could not be replayed when the case opened."""
+        return is_unknown(self.opened.impact)
+
     def without_move(self) -> "Case":
         """The case as it stood just before its catch-up or rebase took effect."""
         held = self.decided and self.decided.model_copy(update={"decision": "no-action"})
         return replace(self, decided=held)
+
+
+def unassessed(variant: str) -> VariantImpact:
+    """A replay lists only the variants that differ, so one with no difference is unknown."""
+    return VariantImpact(variant=variant, levels=(), shares_touched=(), divisor_touched=False)
+
+
+def is_unknown(impact: tuple[VariantImpact, ...]) -> bool:
+    return any(not (v.levels or v.shares_touched or v.divisor_touched) for v in impact)
+
+
+def case_numbered(history: History, number: int) -> Case:
+    family = next((e.family for _, e in history.read(CaseOpened, None) if e.case == number), None)
+    if family is None:
+        raise refusal(f"there is no case {number}", "`indexledger cases --all` lists them")
+    return next(case for case in cases_of(history, family) if case.number == number)
 
 
 def cases_of(history: History, family: str | None = None) -> list[Case]:
@@ -47,6 +73,23 @@ def cases_of(history: History, family: str | None = None) -> list[Case]:
     decisions = {event.case: (event, entry) for entry, event in history.read(CaseDecided, subjects)}
     opened = history.read(CaseOpened, subjects)
     return [Case(entry, event, *decisions.get(event.case, (None, None))) for entry, event in opened]
+
+
+def replayable_since(cases: list[Case]) -> date:
+    """Days that a case leaves standing under superseded arithmetic cannot be replayed."""
+    old = (c for c in cases if c.opened.cause == "rules" and c.decision != "restate")
+    return max((case.opened.published_through + DAY for case in old), default=date.min)
+
+
+def correction_in(history: History, entry: int) -> FactsCorrected | None:
+    corrected = history.read(FactsCorrected)
+    at = bisect_left(corrected, entry, key=itemgetter(0))
+    return next((event for found, event in corrected[at : at + 1] if found == entry), None)
+
+
+def corrected_keys(history: History, entry: int) -> tuple[str, ...]:
+    correction = correction_in(history, entry)
+    return correction.keys if correction else ()
 
 
 def lens_for(history: History, family: Family, standing: list[Case]) -> Lens:
@@ -60,8 +103,7 @@ def lens_for(history: History, family: Family, standing: list[Case]) -> Lens:
 
 
 def _keys(history: History, family: Family, case: Case) -> frozenset[str]:
-    corrected = history.read(FactsCorrected)
-    keys = {key for entry, event in corrected if entry == case.entry for key in event.keys}
+    keys = set(corrected_keys(history, case.entry))
     for entry, restated in history.read(LevelsRestated, family.uses, case.opened.since):
         if entry == case.entry:
             keys.update(key_text(level_key(day, restated.variant)) for day in restated.days)

@@ -1,12 +1,22 @@
 """What an entry's facts change."""
 
 from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from indexledger.domain.errors import Fault
-from indexledger.domain.facts import Action, Close, Fact, MemberList, Override, Signal
+from indexledger.domain.errors import Fault, some
+from indexledger.domain.facts import (
+    Attribute,
+    Close,
+    Detail,
+    Fact,
+    FxRate,
+    MemberList,
+    Settlement,
+    Signal,
+)
 
 CORRECT_REMEDY = "If the new one is right, record it with `indexledger correct FILE --reason TEXT`"
 
@@ -16,12 +26,18 @@ class Change(NamedTuple):
     new: Fact | Close | None
 
     def __str__(self) -> str:
-        if isinstance(self.old, Close) and isinstance(self.new, Close):
-            volume = f", volume {self.new.volume}" if self.old.close == self.new.close else ""
-            return f"{self.old} corrected to {self.new.close:f}{volume}"
-        if self.old and self.new:
-            return f"{self.old} replaced by {self.new}"
-        return f"{self.new} added" if self.new else f"{self.old} withdrawn"
+        old, new = self
+        if not (old and new):
+            return f"{new} added" if new else f"{old} withdrawn"
+        if isinstance(old, MemberList) and isinstance(new, MemberList):
+            return f"list {new.name} on {new.date} corrected: {moves(old.symbols, new.symbols)}"
+        if isinstance(old, Close) and isinstance(new, Close):
+            volume = f", volume {new.volume}" if old.close == new.close else ""
+            return f"{old} corrected to {new.close:f}{volume}"
+        if isinstance(new, Attribute | Detail | FxRate | Settlement | Signal):
+            value = new[-1]
+            return f"{old} corrected to {value if isinstance(value, str) else format(value, 'f')}"
+        return f"{old} replaced by {new}"
 
     @property
     def facts(self) -> list[Fact | Close]:
@@ -46,8 +62,7 @@ class Changes:
             self.each.append(change)
         for fact in change.facts:
             self.since = min(self.since, fact.date)
-            is_rename = isinstance(fact, Action) and fact.kind == "rename"
-            if is_rename or isinstance(fact, MemberList | Signal | Override):
+            if _selects_anew(fact.key):
                 self.selecting_since = min(self.selecting_since, fact.date)
 
     @property
@@ -57,3 +72,20 @@ class Changes:
             for kind, count in self.counts.items()
             if count
         )
+
+
+def moves(old: Sequence[str], new: Sequence[str]) -> str:
+    """How two sets of members differ, given that they do."""
+    ways = {"in": {*new} - {*old}, "out": {*old} - {*new}}
+    told = (f"{some(sorted(who))} {way}" for way, who in ways.items() if who)
+    return " and ".join(told) or "other weights"
+
+
+def selecting_since(keys: Iterable[str]) -> date:
+    """`Changes.selecting_since`, from the keys that a correction recorded."""
+    parts = (key.split("\t") for key in keys)
+    return min((date.fromisoformat(k[1]) for k in parts if _selects_anew(k)), default=date.max)
+
+
+def _selects_anew(key: Sequence[Hashable]) -> bool:
+    return key[3] == "rename" if key[0] == "action" else key[0] in ("members", "signal", "override")

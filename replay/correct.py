@@ -1,64 +1,56 @@
 """Corrections as replays: a case for each family that differs, and the decision that closes it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import count
 
-from indexledger.domain.calendar import DAY
-from indexledger.domain.errors import Refusal, Stop, refusal
-from indexledger.domain.events import (
-    AcceptancesRecorded,
-    CaseDecided,
-    CaseOpened,
-    FactsCorrected,
-    VariantImpact,
-)
-from indexledger.domain.facts import Close
+from indexledger.domain.errors import Fault, Refusal, refusal
+from indexledger.domain.events import AcceptancesRecorded, FactsCorrected
+from indexledger.domain.facts import Acceptance
 from indexledger.domain.family import Family
-from indexledger.domain.policy import decide_by_policy, largest_bp
-from indexledger.domain.rulebook import Decision
-from indexledger.projections.cases import Case, cases_of
+from indexledger.projections.cases import Case, case_numbered, cases_of, corrected_keys
 from indexledger.projections.course import Course
-from indexledger.projections.facts import versions
 from indexledger.projections.history import key_text
-from indexledger.projections.market import Market
-from indexledger.projections.register import Register, last_position, published_levels
-from indexledger.replay.changes import Change, Changes
+from indexledger.projections.register import last_position
+from indexledger.replay.changes import Changes, selecting_since
+from indexledger.replay.docket import Docket, Ruling
 from indexledger.replay.impact import Impact, assess
 from indexledger.replay.intake import take_in
 from indexledger.replay.ports import Progress, no_progress
 from indexledger.replay.publication import named
-from indexledger.replay.reselection import differences
-from indexledger.replay.review import Cause, Review, Reviewed
+from indexledger.replay.reselection import differences, select_anew
+from indexledger.replay.review import Cause, Review, Reviewed, new_doubts
 from indexledger.replay.snapshot import Draft
 from indexledger.replay.sources import Source
 from indexledger.replay.spread import Crew, Desk, spread, waves
 
-BY_POLICY = "correction policy"
 MOST_CHANGES_TOLD = 1000
-
-
-@dataclass(frozen=True)
-class Ruling:
-    decision: Decision
-    reason: str
-    approved_by: str
+UNRECORDED = Fault(
+    "Nothing was corrected",
+    "If the facts are right and cannot wait, `indexledger correct --set-aside` records them for "
+    "the other indices",
+)
 
 
 @dataclass
 class Correction:
-    """One entry's work. A `ruling` closes every case that it opens; else each policy may."""
+    """One entry's work. A `ruling` closes every case that it opens; else each policy may.
+
+    A family that cannot be replayed is *set aside*: its case stays open, with an unknown impact,
+    so it does not see the entry. That takes a family that was stuck already, or `set_aside`.
+    """
 
     draft: Draft
     ruling: Ruling | None = None
     reselect: bool = False
     accept: bool = False  # vouch for closes that would stop publication
+    set_aside: bool = False
     progress: Progress = no_progress
     crew: Crew | None = None
     changes: Changes = field(default_factory=lambda: Changes(correcting=True))
     cases: list[Case] = field(default_factory=list)
-    _restated: dict[str, date] = field(default_factory=dict)  # each variant's first new level
+    _vouched: set[Acceptance] = field(default_factory=set)
 
     def correct(self, sources: Sequence[Source], currency: str | None = None) -> None:
         draft = self.draft
@@ -70,63 +62,70 @@ class Correction:
         keys = {key_text(fact.key) for change in changes.each for fact in change.facts}
         draft.add(FactsCorrected(changes=tuple(told), keys=tuple(sorted(keys))))
         draft.summary = told[0] if len(told) == 1 else f"Corrected {changes.summary}"
-        self._sweep(changes.since, "facts")
+        desk = Desk(draft)
+        self._sweep(desk, Docket(draft, desk.market, changes.each), changes.since, "facts")
         self._warn_of_standing(keys)
-
-    def _warn_of_standing(self, keys: set[str]) -> None:
-        before = self.draft.before
-        standing = [c for c in cases_of(before) if c.decision not in (None, "restate")]
-        corrected = before.read(FactsCorrected) if standing else []
-        again = {entry for entry, event in corrected if not keys.isdisjoint(event.keys)}
-        self.draft.warnings += [
-            f"{case.opened.family} does not take this correction through "
-            f"{case.opened.published_through}, as case {case.number} left the same fact standing "
-            f"({case.decision}). To take it, run `indexledger decide {case.number} restate "
-            "--overrule`"
-            for case in standing
-            if case.entry in again
-        ]
 
     def replay(self, family: Family, since: date, cause: Cause) -> None:
         """Look again at one family with no new fact: at its selections, or with new arithmetic."""
-        self._sweep(since, cause, only=family.id)
-        found = self.draft.events
-        self.draft.summary = (
-            f"Replayed {family.id}" if found else f"{family.id} replays as published"
+        draft, desk = self.draft, Desk(self.draft)
+        self._sweep(desk, Docket(draft, desk.market), since, cause, only=family.id)
+        draft.summary = (
+            f"Replayed {family.id}" if draft.events else f"{family.id} replays as published"
         )
 
     def decide(self, number: int, ruling: Ruling, overrule: bool = False) -> None:
-        draft, market = self.draft, Market(self.draft)
-        case = next((case for case in cases_of(draft) if case.number == number), None)
-        if overrule and ruling.decision != "restate":
+        draft, desk = self.draft, Desk(self.draft)
+        if ruling.decision != "restate" and overrule:
             raise refusal("only a restatement can overrule a decision", "Decide `restate`")
-        if case is None or case.decision == "restate" or (case.decided and not overrule):
-            state = (
-                f"was decided in entry {case.decided_in}: {case.decision}"
-                if case
-                else "does not exist"
-            )
-            raise refusal(f"case {number} {state}", "`indexledger cases` lists the open ones")
-        family = market.register.family(case.opened.family)
-        through = _published_through(draft, family) or family.start
-        restated = self._as_decided(
-            market, family, case, replace(ruling, decision="restate"), through
-        )
-        if self.reselect and ruling.decision != "restate":
+        if ruling.decision != "restate" and self.reselect:
             raise refusal("only a restatement can select anew here", "Use `indexledger replay`")
-        if self.reselect:
-            for difference in differences(draft, restated, case.opened.since, through):
-                draft.add(*difference.events(family))
-        impact = assess(draft, restated, case.opened.since, through)
-        self._close(market, family, case, ruling, impact, through)
+        case = case_numbered(draft, number)
+        if case.decision == "restate" or (case.decided and not overrule):
+            cause = f"case {number} was decided in entry {case.decided_in}: {case.decision}"
+            raise refusal(cause, "`indexledger cases` lists the open ones")
+        family, docket = desk.market.register.family(case.opened.family), Docket(draft, desk.market)
+        reached = last_position(draft.before, family.id)
+        through = reached.day if reached else family.start
+        if case.is_set_aside and ruling.decision == "no-action":
+            impact = Impact.unknown(family)
+        else:
+            try:
+                impact = self._impact(
+                    desk, docket.if_restated(case, through), case, ruling, through
+                )
+            except Refusal as error:
+                raise Refusal(*named(family, error.faults)) from None
+        docket.close(case, ruling, impact, through)
         draft.summary = f"Decided case {number} of {family.id}: {ruling.decision}"
-        self.reselect = False
-        self._sweep(date.max, "member")
+        # The decision is no slip, so an index that holds the family cannot hold it up.
+        self.reselect, self.set_aside = False, True
+        self._sweep(desk, docket, date.max, "member")
 
-    def _sweep(self, since: date, cause: Cause, only: str | None = None) -> None:
+    def _impact(
+        self, desk: Desk, restated: Course, case: Case, ruling: Ruling, through: date
+    ) -> Impact:
+        """For a case that was set aside, this also selects and checks as its correction would."""
+        draft, since = self.draft, case.opened.since
+        owed = selecting_since(corrected_keys(draft, case.entry)) if case.is_set_aside else date.max
+        if ruling.decision == "restate":
+            anew = since if self.reselect else owed
+            since = min(since, select_anew(draft, restated, anew, through))
+        elif found := differences(draft, restated, owed, through):
+            cause = f"the corrected facts give {found[0]}, and only a restatement can select anew"
+            raise refusal(cause, "Decide `restate` or `no-action`")
+        impact = assess(draft, restated, since, through)
+        if case.is_set_aside:
+            standing = Course(desk.market_before, restated.family)
+            if doubts := new_doubts(impact, lambda: assess(draft.before, standing, since, through)):
+                raise Refusal(*(doubt.fault for doubt in doubts))
+        return impact
+
+    def _sweep(
+        self, desk: Desk, docket: Docket, since: date, cause: Cause, only: str | None = None
+    ) -> None:
         """Wave by wave, so that a family that is restated is corrected in those that hold it."""
-        desk, done = Desk(self.draft), count(1)
-        register = desk.market.register
+        register, done = desk.market.register, count(1)
         self.progress("Replaying", 0, len(register.ids))
         for wave in waves(register, register.ids):
             reviews = [
@@ -134,126 +133,52 @@ class Correction:
                     name,
                     cause,
                     since if only in (None, name) else date.max,
-                    self._restated_since(register, name),
+                    docket.members_restated_since(name),
                     self.changes.selecting_since,
                     self.reselect,
+                    self.accept,
                 )
                 for name in wave
             ]
             for found in spread(self.crew, desk, reviews, wave):
-                if found and (found.impact.doubts or found.impact.first_day):
-                    family = register.family(found.impact.family)
-                    try:
-                        self._open(desk.market, family, found)
-                    except Stop as stop:
-                        raise Refusal(*named(family, stop.faults)) from None
+                if found:
+                    self._take(docket, register.family(found.impact.family), found, only)
                 self.progress("Replaying", next(done), len(register.ids))
+        self.cases = list(docket.cases.values())
 
-    def _restated_since(self, register: Register, name: str) -> date:
-        held = register.family(name).uses if register.needs[name] else ()
-        return min((self._restated.get(variant, date.max) for variant in held), default=date.max)
-
-    def _open(self, market: Market, family: Family, found: Reviewed) -> None:
-        draft, (impact, since, through, cause) = self.draft, found
-        vouched = [d.acceptance for d in impact.doubts if d.acceptance and self.accept]
-        if doubts := [d for d in impact.doubts if d.acceptance not in vouched]:
-            remedy = "Check the correction. If the close is right, pass --accept"
-            raise Stop(
-                doubts[0].day,
-                *(replace(d.fault, remedy=remedy) if d.acceptance else d.fault for d in doubts),
-            )
-        if vouched:
-            draft.add(AcceptancesRecorded(rows=tuple(sorted(set(vouched)))))
-        if impact.first_day is None:
+    def _take(self, docket: Docket, family: Family, found: Reviewed, only: str | None) -> None:
+        if found.faults:
+            # A close that nobody vouches for could be carried into the family's next level.
+            if family.id == only or (found.lacks_acceptance and self.changes.each):
+                raise Refusal(*named(family, found.faults))
+            if not (found.was_stuck or self.set_aside):
+                raise Refusal(*named(family, found.faults), *([] if only else [UNRECORDED]))
+            self.draft.warnings.append(_aside(docket.open(family, found), found.faults[0]))
             return
-        opened = CaseOpened(
-            family=family.id,
-            case=len(draft.read(CaseOpened, None)) + 1,
-            cause=cause,
-            since=family.first_moved_by(since),
-            published_through=through,
-            impact=impact.variants,
-        )
-        draft.add(opened)
-        case = Case(draft.entry, opened)
-        if ruling := self.ruling or self._by_policy(market, family, impact):
-            self._close(market, family, case, ruling, impact, through)
-        else:
-            self.cases.append(case)
+        if vouched := {d.acceptance for d in found.impact.doubts if d.acceptance} - self._vouched:
+            self.draft.add(AcceptancesRecorded(rows=tuple(sorted(vouched))))
+            self._vouched |= vouched
+        if found.impact.first_day:
+            case = docket.open(family, found)
+            if ruling := self.ruling or docket.by_policy(family, found):
+                docket.close(case, ruling, found.impact, found.through)
 
-    def _close(
-        self,
-        market: Market,
-        family: Family,
-        case: Case,
-        ruling: Ruling,
-        impact: Impact,
-        through: date,
-    ) -> None:
-        draft = self.draft
-        course = self._as_decided(market, family, case, ruling, through, impact.variants)
-        case = next(each for each in course.cases if each.number == case.number)
-        draft.add(*filter(None, [case.decided]))
-        self.cases.append(case)
-        if ruling.decision == "restate":
-            draft.add(*impact.restatement(case.number, draft.before.entry))
-            self._restated.update({v.variant: v.levels[0].day for v in impact.variants if v.levels})
-        elif case.resumes:
-            draft.add(*assess(draft, course, case.opened.since, through).checkpoints)
-
-    def _as_decided(
-        self,
-        market: Market,
-        family: Family,
-        case: Case,
-        ruling: Ruling,
-        through: date,
-        impact: tuple[VariantImpact, ...] = (),
-    ) -> Course:
-        cases = cases_of(self.draft, family.id)
-        undecided = [c.entry for c in cases if not c.decided and c.entry > case.entry]
-        decided = CaseDecided(
-            family=family.id,
-            case=case.number,
-            decision=ruling.decision,
-            reason=ruling.reason,
-            approved_by=ruling.approved_by,
-            published_through=through,
-            held_back=() if ruling.decision == "restate" else tuple(undecided),
-            impact=impact,
-        )
-        closed = replace(case, decided=decided, decided_in=self.draft.entry)
-        return Course(market, family, [closed if c.number == case.number else c for c in cases])
-
-    def _by_policy(self, market: Market, family: Family, impact: Impact) -> Ruling | None:
-        draft, day = self.draft, impact.first_day or family.start
-        rules = family.rules_on(_published_through(draft, family) or day)
-        if rules.corrections.counted_from == "publication":
-            levels = (published_levels(draft.before, v, day, first=True) for v in family.variants)
-            first = min((next(iter(each.values())).entry for each in levels if each), default=1)
-            day = draft.before.seal(max(first, self._wrong_since_entry())).recorded_at.date()
-        age = len(market.calendar(rules.calendar).ordinals(day + DAY, draft.now.date()))
-        found = decide_by_policy(rules.corrections, age, largest_bp(impact.variants))
-        return Ruling(*found, BY_POLICY) if found else None
-
-    def _wrong_since_entry(self) -> int:
-        """An error that a correction brought in is no older than that correction."""
-        before = Market(self.draft.before)
-        if not 0 < len(self.changes.each) <= MOST_CHANGES_TOLD:
-            return 0
-        return min(_last_recorded(before, change) for change in self.changes.each)
+    def _warn_of_standing(self, keys: set[str]) -> None:
+        before = self.draft.before
+        corrected = before.read(FactsCorrected)
+        again = {entry for entry, event in corrected if not keys.isdisjoint(event.keys)}
+        self.draft.warnings += [
+            f"{case.opened.family} does not take this correction through "
+            f"{case.opened.published_through}, as case {case.number} left the same fact standing "
+            f"({case.decision}). To take it, run `indexledger decide {case.number} restate "
+            "--overrule`"
+            for case in (cases_of(before) if again else ())
+            if case.entry in again and case.decision not in (None, "restate")
+        ]
 
 
-def _last_recorded(market: Market, change: Change) -> int:
-    fact = change.facts[0]
-    if isinstance(fact, Close):
-        entries = [v.entry for v in market.prices.versions(fact.symbol, fact.date, fact.date)]
-    else:
-        found = versions(market.history, type(fact), [fact.subject], fact.date)
-        entries = [version.entry for version in found if version.fact.key == fact.key]
-    return max(entries, default=0)
-
-
-def _published_through(draft: Draft, family: Family) -> date | None:
-    position = last_position(draft.before, family.id)
-    return position.day if position else None
+def _aside(case: Case, fault: Fault) -> str:
+    return (
+        f"{case.opened.family} cannot be replayed, so its levels stand and case {case.number} "
+        f"stays open: {fault.cause}. {fault.remedy}"
+    )

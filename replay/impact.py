@@ -14,7 +14,9 @@ from indexledger.domain.events import (
     VariantImpact,
 )
 from indexledger.domain.facts import ALWAYS
+from indexledger.domain.family import Family
 from indexledger.domain.position import Holding, Position
+from indexledger.projections.cases import replayable_since, unassessed
 from indexledger.projections.course import Course
 from indexledger.projections.history import History
 from indexledger.projections.register import positions, published_levels
@@ -28,6 +30,10 @@ class Impact:
     variants: tuple[VariantImpact, ...]  # those that differ
     checkpoints: tuple[PositionReached, ...]  # those that differ
     doubts: tuple[Doubt, ...]
+
+    @classmethod
+    def unknown(cls, family: Family) -> "Impact":
+        return cls(family.id, tuple(map(unassessed, family.variants)), (), ())
 
     @property
     def first_wrong_level(self) -> date | None:
@@ -60,12 +66,7 @@ def assess(history: History, course: Course, since: date, through: date) -> Impa
     recorded = positions(history, family.id, first)
     run = course.follow(start, through, Wanted(frozenset(recorded), checks=True))
     # Days that stand under superseded arithmetic are not replayed, and so cannot differ.
-    floors = [
-        c.opened.published_through
-        for c in course.cases
-        if c.opened.cause == "rules" and c.decision != "restate"
-    ]
-    first = max([first, *(floor + DAY for floor in floors)])
+    first = max(first, replayable_since(course.cases))
     checkpoints = [
         PositionReached(
             family=family.id,

@@ -64,7 +64,8 @@ class Office:
         if dry_run or not self.journal.exists():
             # A refusal, or having nothing to record, must not leave an empty ledger behind.
             draft = self._draft(head := self.journal.head())
-            drafted = (draft, work(draft))
+            with self.journal.unfailing():
+                drafted = (draft, work(draft))
             if dry_run or not draft.events:
                 return _written(*drafted, None, head)
         with self.journal.writing():

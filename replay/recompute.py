@@ -6,7 +6,7 @@ from the first day then shows that the facts in force still give the official le
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
@@ -24,6 +24,7 @@ from indexledger.domain.events import (
     RebalanceDecided,
 )
 from indexledger.domain.family import Family
+from indexledger.projections.cases import replayable_since
 from indexledger.projections.course import Course
 from indexledger.projections.market import Market
 from indexledger.projections.register import last_position, level_events, published_levels
@@ -195,7 +196,7 @@ class _Audit:
         except Refusal as error:
             return Finding(entry, family.id, f"its calculation stops: {error.faults[0].cause}")
         self._replayed_whole_in = 0 if start else entry
-        first = max([first, *_after_old_arithmetic(course)])
+        first = max(first, replayable_since(course.cases))
         wrong: list[tuple[int, str, LevelChange]] = []
         for variant in family.variants:
             old = published_levels(history, variant, first, period.last)
@@ -213,13 +214,6 @@ class _Audit:
                 cause = f"the shares or divisors recorded for {day} are not those recomputed"
                 return Finding(written_in, family.id, cause)
         return None
-
-
-def _after_old_arithmetic(course: Course) -> Iterator[date]:
-    """Days that a case leaves standing under superseded arithmetic cannot be replayed."""
-    for case in course.cases:
-        if case.opened.cause == "rules" and case.decision != "restate":
-            yield case.opened.published_through + DAY
 
 
 def _told(changes: Sequence[tuple[str, LevelChange]]) -> str:

@@ -5,7 +5,7 @@ from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-from indexledger.domain.errors import Stop, some
+from indexledger.domain.errors import Refusal
 from indexledger.domain.events import Event, RebalanceDecided
 from indexledger.domain.family import Family
 from indexledger.domain.position import Rebalance
@@ -15,7 +15,9 @@ from indexledger.projections.history import History
 from indexledger.projections.occasions import occasions
 from indexledger.projections.register import rebalance_before, rebalances
 from indexledger.projections.selection import Selected, select
+from indexledger.replay.changes import moves
 from indexledger.replay.publication import decision_events
+from indexledger.replay.snapshot import Draft
 
 
 class Difference(NamedTuple):
@@ -26,13 +28,7 @@ class Difference(NamedTuple):
     def __str__(self) -> str:
         if not (self.recorded and self.fresh):
             return f"{'a' if self.fresh else 'no'} rebalance on {self.day}"
-        old, new = set(self.recorded.members), set(self.fresh.rebalance.members)
-        moves = [
-            f"{some(sorted(who))} {way}"
-            for who, way in ((new - old, "in"), (old - new, "out"))
-            if who
-        ]
-        return f"{' and '.join(moves) or 'other weights'} on {self.day}"
+        return f"{moves(self.recorded.members, self.fresh.rebalance.members)} on {self.day}"
 
     def events(self, family: Family) -> Iterator[Event]:
         if self.fresh:
@@ -41,10 +37,23 @@ class Difference(NamedTuple):
             yield RebalanceDecided(family=family.id, rebalance=self.recorded, withdrawn=True)
 
 
+def select_anew(
+    draft: Draft, course: Course, since: date, through: date, before: Course | None = None
+) -> date:
+    """Draft the differences. Gives their first fixing day, which may be earlier than `since`."""
+    found = differences(draft, course, since, through, before)
+    for difference in found:
+        draft.add(*difference.events(course.family))
+        draft.warnings.append(f"{course.family.id} selects anew: {difference}")
+    return min((each.recorded.fixing_day for each in found if each.recorded), default=date.max)
+
+
 def differences(
     history: History, course: Course, since: date, through: date, before: Course | None = None
 ) -> list[Difference]:
     """Selections by `through` that would differ now. Given `before`, only those it did not."""
+    if since == date.max:
+        return []
     family = course.family
     since = max(since, family.start)
     recorded = rebalances(history, family.id, since)
@@ -63,7 +72,7 @@ def differences(
     if found and before:
         try:
             earlier = _selections(history, before, since, through, recorded)
-        except Stop:
+        except Refusal:
             return found
         return [each for each in found if _outcome(earlier.get(each.day)) != _outcome(each.fresh)]
     return found

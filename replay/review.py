@@ -1,26 +1,42 @@
-"""One family's part of a correction: what it would now select, and how its replay differs."""
+"""One family's part of a correction: what it would now select, and how its replay differs.
 
-from dataclasses import dataclass
+Whatever goes wrong is tried again without the correction. That tells a fault which the
+correction brings from one which the family had already.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 from typing import Literal, NamedTuple
 
-from indexledger.domain.errors import Refusal, Stop
+from indexledger.domain.entry import DAMAGE_REMEDY
+from indexledger.domain.errors import Fault, Refusal
 from indexledger.domain.family import Family
 from indexledger.projections.course import Course
 from indexledger.projections.register import last_position
+from indexledger.projections.run import Doubt
 from indexledger.replay.impact import Impact, assess
-from indexledger.replay.publication import named
-from indexledger.replay.reselection import differences
+from indexledger.replay.reselection import differences, select_anew
 from indexledger.replay.spread import Desk
 
 Cause = Literal["facts", "member", "selection", "rules"]
+VOUCH = "Check the correction. If the close is right, record it with `indexledger correct --accept`"
 
 
 class Reviewed(NamedTuple):
-    impact: Impact
+    """With `faults`, the family cannot take the correction, and the impact is unknown."""
+
+    impact: Impact  # its doubts are those vouched for
     since: date
     through: date
     cause: Cause
+    faults: tuple[Fault, ...] = ()
+    was_stuck: bool = False  # it fails without the correction too
+
+    @property
+    def lacks_acceptance(self) -> bool:
+        return any(fault.remedy == VOUCH for fault in self.faults)
 
 
 @dataclass(frozen=True)
@@ -33,6 +49,7 @@ class Review:
     members_since: date  # of the restated levels of indices that it holds
     selecting_since: date  # of the facts that always select anew
     reselect: bool
+    accept: bool
 
     def __call__(self, desk: Desk) -> Reviewed | None:
         since = min(self.since, self.members_since)
@@ -40,36 +57,88 @@ class Review:
         if reached is None:
             return None
         family, through = desk.market.register.family(self.family), reached.day
+        course = Course(desk.market, family)
         try:
-            own = self._select_again(desk, family, through) if self.since < date.max else date.max
-            if (since := min(since, own)) > through:
-                return None
-            impact = assess(desk.draft, Course(desk.market, family), since, through)
-        except Stop as stop:
-            raise Refusal(*named(family, stop.faults)) from None
-        return Reviewed(impact, since, through, self.cause if own <= through else "member")
+            own = self._select_again(desk, course, through)
+        except Refusal as error:
+            unknown = Reviewed(Impact.unknown(family), since, through, self.cause)
+            failed = _failed(unknown, error, partial(self._select_without, desk, family, through))
+            # Its recorded rebalances still let the correction be checked for a slip.
+            checked = self._replayed(desk, course, unknown) if since <= through else unknown
+            return checked if checked.faults and not checked.was_stuck else failed
+        if (since := min(since, own)) > through:
+            return None
+        cause = self.cause if own <= through else "member"
+        return self._replayed(desk, course, Reviewed(Impact.unknown(family), since, through, cause))
 
-    def _select_again(self, desk: Desk, family: Family, through: date) -> date:
-        """The first day concerned. An override may change shares fixed before its own date."""
-        draft, since, course = desk.draft, self.since, Course(desk.market, family)
-        concerned = since
-        before = Course(desk.market_before, family) if self.cause == "facts" else None
-        if self.reselect or self.selecting_since < date.max:
-            first = since if self.reselect else self.selecting_since
-            for difference in differences(draft, course, first, through, before):
-                draft.add(*difference.events(family))
-                draft.warnings.append(f"{family.id} selects anew: {difference}")
-                if difference.recorded:
-                    concerned = min(concerned, difference.recorded.fixing_day)
-        if self.reselect or since > through or self.cause != "facts":
-            return concerned
+    @property
+    def _anew_since(self) -> date:
+        return self.since if self.reselect else self.selecting_since
+
+    def _select_again(self, desk: Desk, course: Course, through: date) -> date:
+        """The first day concerned, leaving the indices that it holds aside."""
+        has_facts = self.cause == "facts"
+        may_differ = has_facts and not self.reselect and self.since <= through
+        if self._anew_since == date.max and not may_differ:
+            return self.since
+        before = Course(desk.market_before, course.family) if has_facts else None
+        concerned = select_anew(desk.draft, course, self._anew_since, through, before)
+        if may_differ:
+            try:
+                found = differences(desk.draft, course, self.since, through, before)
+                told = "; ".join(map(str, found[:5]))
+            except Refusal as error:
+                told = f"nothing, as {error.faults[0].cause}"
+            if told:
+                desk.draft.warnings.append(
+                    f"{self.family} keeps its recorded rebalances, though the corrected facts "
+                    f"would have given {told}. To take that, pass --reselect, or use "
+                    "`indexledger replay`"
+                )
+        return min(self.since, concerned)
+
+    def _select_without(self, desk: Desk, family: Family, through: date) -> None:
+        course = Course(desk.market_before, family)
+        differences(desk.draft.before, course, self._anew_since, through)
+
+    def _replayed(self, desk: Desk, course: Course, unknown: Reviewed) -> Reviewed:
+        def without() -> Impact:
+            before = Course(desk.market_before, course.family)
+            return assess(desk.draft.before, before, unknown.since, unknown.through)
+
         try:
-            found = "; ".join(map(str, differences(draft, course, since, through, before)[:5]))
-        except Stop as stop:
-            found = f"nothing, as {stop.faults[0].cause}"
-        if found:
-            draft.warnings.append(
-                f"{family.id} keeps its recorded rebalances, though the corrected facts would have "
-                f"given {found}. To take that, pass --reselect, or use `indexledger replay`"
-            )
-        return concerned
+            impact = assess(desk.draft, course, unknown.since, unknown.through)
+        except Refusal as error:
+            return _failed(unknown, error, without)
+        doubts = new_doubts(impact, without)
+        desk.draft.warnings += [
+            f"{self.family} was already published on doubtful data: {doubt.fault.cause}"
+            for doubt in impact.doubts
+            if doubt not in doubts
+        ]
+        if faults := [_fault_of(d) for d in doubts if not (d.acceptance and self.accept)]:
+            return unknown._replace(faults=tuple(faults))
+        return unknown._replace(impact=replace(impact, doubts=tuple(doubts)))
+
+
+def new_doubts(impact: Impact, without: Callable[[], Impact]) -> list[Doubt]:
+    """Those that the replay `without` the correction does not raise, word for word."""
+    try:
+        known = without().doubts if impact.doubts else ()
+    except Refusal:
+        known = ()
+    return [doubt for doubt in impact.doubts if doubt not in known]
+
+
+def _fault_of(doubt: Doubt) -> Fault:
+    return replace(doubt.fault, remedy=VOUCH) if doubt.acceptance else doubt.fault
+
+
+def _failed(unknown: Reviewed, error: Refusal, without: Callable[[], object]) -> Reviewed:
+    if error.faults[0].remedy == DAMAGE_REMEDY:
+        raise error
+    try:
+        without()
+    except Refusal:
+        return unknown._replace(faults=error.faults, was_stuck=True)
+    return unknown._replace(faults=error.faults)

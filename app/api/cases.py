@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from indexledger.api.results import Table
 from indexledger.domain.errors import some
-from indexledger.domain.events import FactsCorrected, LevelsRestated
+from indexledger.domain.events import LevelChange, LevelsRestated
 from indexledger.domain.numbers import rounded
-from indexledger.domain.policy import basis_points, largest_bp
+from indexledger.domain.policy import basis_points
 from indexledger.projections import cases
 from indexledger.projections.market import Market
 
@@ -30,12 +30,16 @@ class ChangedLevel:
     date: date
     old: Decimal | None
     new: Decimal | None
-    bp: Decimal
+    bp: Decimal | None  # None if the day gains or loses its level
 
 
 @dataclass(frozen=True)
 class Case:
-    """The impact is as of the decision, or of the correction while the case is open."""
+    """The impact is as of the decision, or of the correction while the case is open.
+
+    It is unknown unless the family could be `replayed`. `largest_bp` is then None, as it is if
+    days only gain or lose their level.
+    """
 
     case: int
     family: str
@@ -44,7 +48,7 @@ class Case:
     first: date | None
     last: date | None
     days: int
-    largest_bp: Decimal
+    largest_bp: Decimal | None
     indices: tuple[str, ...]
     shares_touched: tuple[str, ...]
     divisors_touched: tuple[str, ...]
@@ -52,6 +56,7 @@ class Case:
     reason: str | None
     approved_by: str | None
     decided_in: int | None
+    replayed: bool
     levels: Table[ChangedLevel] = field(repr=False)
 
 
@@ -63,12 +68,9 @@ class Notice(Case):
 def case_row(market: Market, case: cases.Case) -> Case:
     decided = case.decided
     impact = (decided or case.opened).impact
-    levels = [
-        ChangedLevel(each.variant, *change, rounded(basis_points(change), 2))
-        for each in impact
-        for change in each.levels
-    ]
-    days = {level.date for level in levels}
+    levels = [ChangedLevel(v.variant, *change, _bp(change)) for v in impact for change in v.levels]
+    days, replayed = {level.date for level in levels}, not cases.is_unknown(impact)
+    sizes = (abs(level.bp) for level in levels if level.bp is not None)
     return Case(
         case.number,
         case.opened.family,
@@ -77,7 +79,7 @@ def case_row(market: Market, case: cases.Case) -> Case:
         min(days, default=None),
         max(days, default=None),
         len(days),
-        rounded(largest_bp(impact), 2),
+        max(sizes, default=Decimal("0.00") if replayed and not levels else None),
         tuple(each.variant for each in impact),
         tuple(sorted({symbol for each in impact for symbol in each.shares_touched})),
         tuple(each.variant for each in impact if each.divisor_touched),
@@ -85,16 +87,21 @@ def case_row(market: Market, case: cases.Case) -> Case:
         decided.reason if decided else None,
         decided.approved_by if decided else None,
         case.decided_in,
+        replayed,
         Table(ChangedLevel, levels),
     )
 
 
+def _bp(change: LevelChange) -> Decimal | None:
+    return rounded(basis_points(change), 2) if change.old and change.new is not None else None
+
+
 def _cause(market: Market, case: cases.Case) -> tuple[str, ...]:
     history, opened = market.history, case.opened
-    told = [
-        c for entry, e in history.read(FactsCorrected) if entry == case.entry for c in e.changes
-    ]
-    members = history.read(LevelsRestated, market.register.family(opened.family).uses, opened.since)
+    register, correction = market.register, cases.correction_in(history, case.entry)
+    told = list(correction.changes) if correction else []
+    held = register.family(opened.family).uses if register.needs[opened.family] else ()
+    members = history.read(LevelsRestated, held, opened.since)
     if restated := sorted({event.variant for entry, event in members if entry == case.entry}):
         told.insert(0, f"the levels of {some(restated)} were restated")
     if opened.cause == "selection":
@@ -107,14 +114,15 @@ def _cause(market: Market, case: cases.Case) -> tuple[str, ...]:
 
 def notice_text(case: Case, name: str, issued: date, through: date, why: str) -> str:
     span = f"{case.days:,}, from {case.first} through {case.last}" if case.days else "none"
+    span = f"1, {case.first}" if case.days == 1 else span
     lines = [
         f"Index correction notice, case {case.case}",
         f"Issued:    {issued}",
         f"Indices:   {', '.join(case.indices) or case.family} ({name})",
         f"Cause:     {why}",
         *(f"           - {cause}" for cause in case.cause),
-        f"Days:      {span}",
-        f"Largest:   {case.largest_bp} bp",
+        f"Days:      {span if case.replayed else 'unknown, as the index cannot be replayed'}",
+        *([] if case.largest_bp is None else [f"Largest:   {case.largest_bp} bp"]),
         f"Decision:  {case.decision}, by {case.approved_by}: {case.reason}",
         "",
         OUTCOMES[case.decision or ""].format(day=through),

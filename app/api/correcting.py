@@ -12,9 +12,10 @@ from indexledger.api.cases import Case, Notice, case_row, notice_text
 from indexledger.api.results import Receipt, Table, receipt
 from indexledger.domain.errors import refusal
 from indexledger.domain.rulebook import Decision
-from indexledger.projections.cases import cases_of
+from indexledger.projections.cases import case_numbered, cases_of
 from indexledger.projections.market import Market
-from indexledger.replay.correct import Correction, Ruling
+from indexledger.replay.correct import Correction
+from indexledger.replay.docket import Ruling
 from indexledger.replay.governance import given_close, require_text, symbol_on
 from indexledger.replay.snapshot import Draft
 
@@ -36,13 +37,15 @@ class Replaying(Area):
         dry_run: bool = False,
         reselect: bool = False,
         accept: bool = False,
+        set_aside: bool = False,
         workers: int | None = None,
         scheduler: str | None = None,
     ) -> CorrectionReceipt:
         def work(draft: Draft) -> tuple[tuple[str, ...], list[Case]]:
             if not draft.before.entry:
                 self._office.snapshot()  # refuses if there is no ledger
-            step(done := Correction(draft, ruling, reselect, accept, self._office.progress, crew))
+            progress = self._office.progress
+            step(done := Correction(draft, ruling, reselect, accept, set_aside, progress, crew))
             market = Market(draft)
             return tuple(map(str, done.changes.each)), [case_row(market, c) for c in done.cases]
 
@@ -64,6 +67,7 @@ class Correcting(Replaying):
         approved_by: str | None = None,
         reselect: bool = False,
         accept: bool = False,
+        set_aside: bool = False,
         currency: str | None = None,
         options: ReadOptions | None = None,
         workers: int | None = None,
@@ -74,6 +78,8 @@ class Correcting(Replaying):
         Each family that differs gets a case. `decision` closes them all; without one, each
         rulebook's policy decides where it can. `reselect` takes the selections that the
         corrected facts give. `accept` vouches for closes that would stop publication.
+        A correction that makes a family incalculable is refused, unless `set_aside` leaves that
+        family's case open instead. One that was stuck already is always set aside.
         `workers` processes, or the Dask cluster at `scheduler`, share the replays.
         """
         ruling = _ruling(decision, reason, approved_by)
@@ -87,6 +93,7 @@ class Correcting(Replaying):
             dry_run=dry_run,
             reselect=reselect,
             accept=accept,
+            set_aside=set_aside,
             workers=workers,
             scheduler=scheduler,
         )
@@ -103,6 +110,7 @@ class Correcting(Replaying):
         approved_by: str | None = None,
         reselect: bool = False,
         accept: bool = False,
+        set_aside: bool = False,
         workers: int | None = None,
         scheduler: str | None = None,
     ) -> CorrectionReceipt:
@@ -122,6 +130,7 @@ class Correcting(Replaying):
             dry_run=dry_run,
             reselect=reselect,
             accept=accept,
+            set_aside=set_aside,
             workers=workers,
             scheduler=scheduler,
         )
@@ -189,9 +198,7 @@ class Correcting(Replaying):
     def notice(self, case: int, *, as_known: AsKnown = None) -> Notice:
         """A decided case, with the `text` to send to clients."""
         known = self._office.snapshot(moment(as_known))
-        found = next((each for each in cases_of(known) if each.number == case), None)
-        if found is None:
-            raise refusal(f"there is no case {case}", "`indexledger cases --all` lists them")
+        found = case_numbered(known, case)
         if not (found.decided and found.decided_in):
             raise refusal(f"case {case} is open", "Close it with `indexledger decide` first")
         market = Market(known)

@@ -1,5 +1,6 @@
 """`correct`, `cases`, `decide`, `notice` and `replay`."""
 
+from datetime import date
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -57,6 +58,10 @@ def correct(
     accept: Annotated[
         bool, typer.Option("--accept", help="Vouch for closes that would stop publication.")
     ] = False,
+    set_aside: Annotated[
+        bool,
+        typer.Option("--set-aside", help="If it stops a family, leave that case open and go on."),
+    ] = False,
     workers: options.WorkersOption = None,
     scheduler: options.SchedulerOption = None,
     format: FormatOption = Format.table,
@@ -76,6 +81,7 @@ def correct(
         "approved_by": approved_by,
         "reselect": reselect,
         "accept": accept,
+        "set_aside": set_aside,
         "workers": workers,
         "scheduler": scheduler,
     }
@@ -181,15 +187,15 @@ def report_replay(receipt: "CorrectionReceipt", format: Format = Format.table) -
             say(warning, label="Note")
         if receipt.entry:
             say(receipt.head, label="Head")
-        print_json(receipt) if format is Format.json else show(receipt.cases, format)
+        if format is Format.json:
+            print_json(receipt)
+        else:
+            show(receipt.cases, format)
         return
     if len(receipt.changes) > 1:
         for change in receipt.changes[:LINES_SHOWN]:
             print(printable(change))
-        print(
-            f"... and {len(receipt.changes) - LINES_SHOWN:,} more\n"
-            * (len(receipt.changes) > LINES_SHOWN)
-        )
+        _print_rest(len(receipt.changes))
     for case in receipt.cases:
         _print_case(case, recorded=receipt.entry is not None, with_levels=len(receipt.cases) <= 3)
     if receipt.changes and not receipt.cases:
@@ -198,14 +204,9 @@ def report_replay(receipt: "CorrectionReceipt", format: Format = Format.table) -
 
 
 def _print_case(case: "Case", recorded: bool, with_levels: bool) -> None:
-    days = (
-        f"{case.days:,} days from {case.first} through {case.last}" if case.days > 1 else case.first
-    )
-    levels = (
-        f"levels differ on {days}, by up to {case.largest_bp} bp" if days else "no level differs"
-    )
-    print(printable(f"Case {case.case}, {case.family}: {levels}"))
-    for what, names in (("Shares", case.shares_touched), ("Divisors", case.divisors_touched)):
+    print(printable(f"Case {case.case}, {case.family}: {_impact(case)}"))
+    touched = {"Shares": case.shares_touched, "Divisors": case.divisors_touched}
+    for what, names in touched.items() if case.replayed else ():
         print(printable(f"  {what} touched: {some(list(names)) or 'none'}"))
     if case.decision:
         verb = "Decided" if recorded else "Would be decided"
@@ -219,4 +220,26 @@ def _print_case(case: "Case", recorded: bool, with_levels: bool) -> None:
     if with_levels and case.levels:
         first = sorted(case.levels, key=lambda each: each.date)[:LINES_SHOWN]
         print_table(case.levels.columns, [(c.index, c.date, c.old, c.new, c.bp) for c in first])
-        print(f"... and {len(case.levels) - len(first):,} more\n" * (len(case.levels) > len(first)))
+        _print_rest(len(case.levels))
+
+
+def _print_rest(count: int) -> None:
+    print(f"... and {count - LINES_SHOWN:,} more\n" if count > LINES_SHOWN else "")
+
+
+def _impact(case: "Case") -> str:
+    if not case.replayed:
+        return "it cannot be replayed, so the impact is unknown"
+    size = "" if case.largest_bp is None else f", by up to {case.largest_bp} bp"
+    days = {
+        "levels differ on {}" + size: {x.date for x in case.levels if None not in (x.old, x.new)},
+        "levels are withdrawn on {}": {each.date for each in case.levels if each.new is None},
+        "levels are added on {}": {each.date for each in case.levels if each.old is None},
+    }
+    told = (text.format(_span(on)) for text, on in days.items() if on)
+    return "; ".join(told) or "no level differs"
+
+
+def _span(days: set[date]) -> str:
+    first, last = min(days), max(days)
+    return str(first) if first == last else f"{len(days):,} days from {first} through {last}"

@@ -47,7 +47,7 @@ def case(visit: Visit, number: int, index: str = "", page: PageNumber = 1) -> Re
         more_lines=len(notice[NOTICE_LINES:]),
         chart={
             "days": [str(row.date) for row in levels],
-            "values": [f"{row.bp:f}" for row in levels],
+            "values": [f"{row.bp or 0:f}" for row in levels],
             "dayLink": Links(visit.request)("indices", index, "days", ANY_DAY),
         },
     )
