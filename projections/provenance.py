@@ -1,13 +1,21 @@
 """The inputs of one day's level: which version of which fact, from which entry."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
+import numpy as np
+
 from indexledger.domain.calendar import DAY
 from indexledger.domain.currencies import major_of
 from indexledger.domain.entry import Seal, SourceFile
-from indexledger.domain.events import CalendarRecorded, RebalanceDecided, RulebookAdopted
+from indexledger.domain.events import (
+    CalendarRecorded,
+    PricesRecorded,
+    RebalanceDecided,
+    RulebookAdopted,
+)
 from indexledger.domain.facts import (
     CASH_PREFIX,
     INDEX_PREFIX,
@@ -20,10 +28,14 @@ from indexledger.domain.facts import (
     close_key,
 )
 from indexledger.domain.family import Family
+from indexledger.domain.prices import GROUP_SIZE, quarter_end
+from indexledger.projections.cases import lens_for
+from indexledger.projections.course import Course
 from indexledger.projections.facts import versions
 from indexledger.projections.futures import Settlements
-from indexledger.projections.history import key_text
+from indexledger.projections.history import History, key_text
 from indexledger.projections.market import Market
+from indexledger.projections.prices import price_of, unpack
 from indexledger.projections.register import level_key, published_levels, rebalance_key
 from indexledger.projections.workings import Line, Step, Valuation, Workings
 
@@ -35,6 +47,13 @@ class Origin(NamedTuple):
     text: str
     entry: int
     source: int | None = None
+
+
+class _Fix(NamedTuple):
+    units: int
+    entry: int
+    source: int | None
+    withdrawn: bool
 
 
 def source_file(seal: Seal, number: int | None) -> SourceFile | None:
@@ -49,6 +68,7 @@ class Provenance:
         """Given the `only` key of interest, it does not look up other closes, which are many."""
         self._market, self._family, self._only = market, family, only
         self._closes: dict[tuple[str, date], list[Origin]] = {}
+        self._groups: dict[tuple[int, date], dict[int, list[_Fix]]] = {}
 
     def of(self, workings: Workings) -> list[Origin]:
         """Each input once: the rules, then prices, rates, actions and decisions."""
@@ -69,7 +89,19 @@ class Provenance:
         for line in valuation.lines:
             yield from self._price(line, valuation.day)
         for currency in sorted({line.currency for line in valuation.lines}):
-            yield from self._rates(currency, self._family.rules_on(day).currency, valuation.day)
+            yield from self.rates(currency, self._family.rules_on(day).currency, valuation.day)
+
+    def close(self, line: Line) -> list[Origin]:
+        """The close, level or settlement behind a line's price, if it has one."""
+        if line.close_day is None or line.security.startswith(CASH_PREFIX):
+            return []
+        return self._close(line.security, line.close_day)
+
+    def rates(self, source: str, target: str, day: date) -> Iterator[Origin]:
+        one, other = major_of(source)[0], major_of(target)[0]
+        if one != other and (route := self._market.rates.route(one, other, day)):
+            for fix in route.fixes:
+                yield from self.fact(fix)
 
     def actions(self, workings: Workings) -> Iterator[Origin]:
         """The actions applied at the open, and what else their terms were worked out from."""
@@ -79,7 +111,7 @@ class Provenance:
             action, day = step.action, previous.day if previous else workings.day
             yield from self.step(step)
             own = currencies.get(step.security) or self._family.rules_on(day).currency
-            yield from self._rates(action.currency or own, own, day)
+            yield from self.rates(action.currency or own, own, day)
             if step.terms.w:
                 yield from self._country(step.security, workings.day)
             if step.terms.c and action.other:
@@ -105,7 +137,7 @@ class Provenance:
         ):
             if self._counts(key, entry):
                 text = f"rebalance of {day}, selected on {event.rebalance.selection_day}"
-                found = Origin(key, text, entry)
+                found = None if event.withdrawn else Origin(key, text, entry)
         return found
 
     def _rules(self, day: date) -> Iterator[Origin]:
@@ -118,10 +150,8 @@ class Provenance:
                 yield Origin(("calendar", part.code), f"calendar {part.code}", entry)
 
     def _price(self, line: Line, day: date) -> Iterator[Origin]:
-        if line.close_day is None or line.security.startswith(CASH_PREFIX):
-            return
-        yield from self._close(line.security, line.close_day)
-        if line.close_day < day and not self._family.rules_on(day).futures:
+        yield from self.close(line)
+        if line.close_day and line.close_day < day and not self._family.rules_on(day).futures:
             followed = self._market.actions([line.security], line.close_day + DAY, day)
             for action in followed[line.security]:
                 yield from self.fact(action)
@@ -147,14 +177,17 @@ class Provenance:
             return self.fact(settled) if settled else []
         spells = (s for s in market.securities.spells(security) if s.first <= day <= s.last)
         symbols = (s.symbol for s in spells if self._only in (None, close_key(day, s.symbol)))
-        each = (self._in_force(market.prices.versions(symbol, day, day)) for symbol in symbols)
-        return [origin for found in each for origin in found]
+        return [origin for s in symbols for origin in self._in_force(self._versions(s, day))]
 
-    def _rates(self, source: str, target: str, day: date) -> Iterator[Origin]:
-        one, other = major_of(source)[0], major_of(target)[0]
-        if one != other and (route := self._market.rates.route(one, other, day)):
-            for fix in route.fixes:
-                yield from self.fact(fix)
+    def _versions(self, symbol: str, day: date) -> Iterator[tuple[Close, int, int | None, bool]]:
+        """A group's blocks are unpacked once for the day, as its other symbols are wanted too."""
+        if (number := self._market.prices.numbers.get(symbol)) is None:
+            return
+        group, slot = divmod(number, GROUP_SIZE)
+        if (group, day) not in self._groups:
+            self._groups[group, day] = _fixes_by_slot(self._market.history, group, day)
+        for fix in self._groups[group, day].get(slot, ()):
+            yield Close(day, symbol, price_of(fix.units)), fix.entry, fix.source, fix.withdrawn
 
     def _country(self, security: str, day: date) -> list[Origin]:
         known = self._market.securities
@@ -174,7 +207,43 @@ class Provenance:
 
     def _counts(self, key: Key, entry: int) -> bool:
         lens = self._market.lens
-        return entry not in lens.hidden and key_text(key) not in lens.pinned(entry)
+        pinned = lens.pinned(entry)
+        return entry not in lens.hidden and not (pinned and key_text(key) in pinned)
+
+
+def _fixes_by_slot(history: History, group: int, day: date) -> dict[int, list[_Fix]]:
+    found = defaultdict(list)
+    for entry, block in history.read(PricesRecorded, [str(group)], day, quarter_end(day)):
+        if (back := (block.last - day).days) in block.days_before_last:
+            closes = unpack(block, "closes", np.arange(len(block.slots)))
+            for row, units in enumerate(closes[:, block.days_before_last.index(back)].tolist()):
+                if units:
+                    source = block.sources[row if len(block.sources) > 1 else 0]
+                    found[block.slots[row]].append(_Fix(units, entry, source, block.withdrawn))
+    return found
+
+
+def rebalance_held(market: Market, course: Course, today: Workings) -> Origin | None:
+    """The decision that the shares at the day's close come from. A chained series has none."""
+    family, history, day = course.family, market.history, today.day
+    if today.closing is None or today.closing.chained is not None:
+        return None
+    until = day if today.previous is None else day - DAY
+    # After a catch-up or a rebase, the index holds what the replay selected.
+    standing = [
+        c for c in course.cases if c.decision != "restate" and not (c.resumes and c.resumes < day)
+    ]
+    before = until
+    while last := history.last(RebalanceDecided, family.id, before):
+        planned = last.event.rebalance.day
+        binding = [c for c in standing if c.opened.since <= planned <= c.opened.published_through]
+        seen = market.through(lens_for(history, family, binding))
+        calendar = market.calendar(family.rules_on(planned).calendar)
+        is_due = today.previous is None or calendar.undisrupted(planned) <= until
+        if is_due and (origin := Provenance(seen, family).rebalance(planned)):
+            return origin
+        before = planned - DAY
+    return None
 
 
 def passed_over(market: Market, workings: Workings) -> list[Action]:

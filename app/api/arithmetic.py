@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 
+from indexledger.api.citations import Citations
 from indexledger.api.explanation import (
     AppliedAction,
     Contribution,
@@ -19,7 +20,9 @@ WEIGHT_PLACES = 10
 FX_PLACES = 21
 
 
-def contributions(today: Workings, points: Mapping[str, Decimal]) -> Iterator[Contribution]:
+def contributions(
+    today: Workings, points: Mapping[str, Decimal], cited: Citations
+) -> Iterator[Contribution]:
     if today.closing is None:
         return
     opened, carried = _by_security(today.opening), _by_security(today.previous)
@@ -41,6 +44,9 @@ def contributions(today: Workings, points: Mapping[str, Decimal]) -> Iterator[Co
             points.get(line.symbol, Decimal(0)),
             line.close_day != today.day,
             line.close_day,
+            cited.price(line),
+            cited.price(last) if last else None,
+            cited.rates(line.currency),
         )
 
 
@@ -118,14 +124,19 @@ def spreading(today: Workings) -> Iterator[str]:
         )
 
 
-def fixed_shares(today: Workings) -> Iterator[FixedShares]:
+def fixed_shares(today: Workings, cited: Citations) -> Iterator[FixedShares]:
     for rebalance in today.fixed:
         if fixed := today.pending.get(rebalance.day, today.after):
             total = fixed.market_value
             for line in fixed.lines:
-                prices = trimmed(line.price), trimmed(line.fx, FX_PLACES)
                 yield FixedShares(
-                    rebalance.day, line.symbol, line.shares, *prices, _weight(line, total)
+                    rebalance.day,
+                    line.symbol,
+                    line.shares,
+                    trimmed(line.price),
+                    trimmed(line.fx, FX_PLACES),
+                    _weight(line, total),
+                    cited.price(line),
                 )
 
 

@@ -1,12 +1,13 @@
 """From yesterday's level to today's, with the entry behind every number."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 from fractions import Fraction
 
 from indexledger.api import arithmetic
 from indexledger.api.base import Area, AsKnown, Day, day_of, moment
 from indexledger.api.cases import case_row
+from indexledger.api.citations import Citations
 from indexledger.api.explanation import (
     AppliedAction,
     Contribution,
@@ -25,11 +26,13 @@ from indexledger.domain.numbers import plain, trimmed
 from indexledger.projections.attribution import adding_up, shares_of_move
 from indexledger.projections.course import Course
 from indexledger.projections.market import Market
-from indexledger.projections.provenance import Origin, Provenance, passed_over, source_file
+from indexledger.projections.provenance import passed_over
 from indexledger.projections.register import level_events, published_levels
 from indexledger.projections.workings import Workings
 from indexledger.replay.queries import official_workings, workings_on
 from indexledger.replay.snapshot import Snapshot
+
+LONGEST_GAP = timedelta(days=14)
 
 
 class Explaining(Area):
@@ -51,8 +54,7 @@ class Explaining(Area):
             for share, points in adding_up(shares, levels[day], rules.rounding.level)
         ]
         points = {part.name: part.points for part in parts if part.kind == "member"}
-        sources = Provenance(course.market_on(day), family)
-        entries = (next((o.entry for o in sources.step(step)), None) for step in today.steps)
+        cited = Citations(market, course, today)
         return Explanation(
             index=variant,
             name=rules.variants[variant].name or rules.name,
@@ -63,14 +65,18 @@ class Explaining(Area):
             previous_date=None if previous is None else last_day,
             previous_level=previous,
             divisor=today.closing.divisor if today.closing else None,
+            rebalance_date=cited.rebalance_date,
+            rebalance_input=cited.rebalance,
             parts=Table(Part, parts),
-            members=Table(Contribution, arithmetic.contributions(today, points)),
-            actions=Table(AppliedAction, map(arithmetic.applied, today.steps, entries)),
+            members=Table(Contribution, arithmetic.contributions(today, points, cited)),
+            actions=Table(
+                AppliedAction, (arithmetic.applied(s, cited.entry(s)) for s in today.steps)
+            ),
             share_changes=Table(ShareChange, arithmetic.share_changes(today, before)),
             divisor_changes=Table(DivisorChange, arithmetic.divisor_changes(today, before)),
-            fixed_shares=Table(FixedShares, arithmetic.fixed_shares(today)),
+            fixed_shares=Table(FixedShares, arithmetic.fixed_shares(today, cited)),
             notes=tuple(_notes(course, variant, today)),
-            inputs=Table(Input, (_input(known, origin) for origin in sources.of(today))),
+            inputs=Table(Input, cited.inputs(known)),
             versions=Table(LevelVersion, _versions(known, market, course, variant, day)),
         )
 
@@ -86,11 +92,16 @@ def _workings(
                 f"under case {case.number}, the level on {day} stands from earlier arithmetic",
                 "Explain it with the release that published it",
             )
-    today = workings_on(market, family, variant, day)
+    # One replay gives both days, as the last level is all but always on the session before.
+    recent = published_levels(market.history, variant, day - LONGEST_GAP, day)
+    days = list(recent)[-2:] if day in recent else []
+    found = official_workings(market, family, days) if days else {}
+    today = found.get((variant, day)) or workings_on(market, family, variant, day)
     if today.previous is None:
         return today, None
-    last = today.previous.day
-    return today, official_workings(market, family, [last]).get((variant, last))
+    if (last := today.previous.day) not in days:
+        found = official_workings(market, family, [last])
+    return today, found.get((variant, last))
 
 
 def _notes(course: Course, variant: str, today: Workings) -> Iterator[str]:
@@ -119,20 +130,6 @@ def _notes(course: Course, variant: str, today: Workings) -> Iterator[str]:
         )
     for planned in today.rebalanced:
         yield f"The rebalance of {planned} takes effect after this close."
-
-
-def _input(known: Snapshot, origin: Origin) -> Input:
-    seal = known.seal(origin.entry)
-    file = source_file(seal, origin.source)
-    return Input(
-        str(origin.key[0]),
-        origin.text,
-        origin.entry,
-        seal.recorded_at,
-        seal.actor,
-        file.name if file else None,
-        file.sha256 if file else None,
-    )
 
 
 def _versions(

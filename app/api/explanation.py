@@ -1,4 +1,7 @@
-"""What `explain` gives back. Figures that are not rounded by a rule are shown to 12 places."""
+"""What `explain` gives back. Figures that are not rounded by a rule are shown to 12 places.
+
+A field that ends with `_input` is a place in `Explanation.inputs`, counted from 0.
+"""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -36,6 +39,9 @@ class Contribution:
     points: Decimal
     carried: bool
     close_date: dt.date | None  # of the close behind the price; None before the first trade
+    price_input: int | None
+    previous_price_input: int | None
+    fx_inputs: tuple[int, ...]  # a cross rate has two
 
 
 @dataclass(frozen=True)
@@ -84,6 +90,7 @@ class FixedShares:
     price: Decimal
     fx: Decimal
     weight: Decimal
+    price_input: int | None
 
 
 @dataclass(frozen=True)
@@ -125,6 +132,8 @@ class Explanation:
     previous_date: dt.date | None
     previous_level: Decimal | None
     divisor: Decimal | None
+    rebalance_date: dt.date | None  # as planned, of the rebalance that the shares come from
+    rebalance_input: int | None
     parts: Table[Part]
     members: Table[Contribution]
     actions: Table[AppliedAction]

@@ -47,8 +47,15 @@ def test_a_time_means_the_last_entry_recorded_by_then(client, book):
 
 def test_each_price_links_to_the_entry_behind_it(client):
     page = client.get("/indices/PAIR/days/2025-03-05").text
-    links = re.findall(r'href="/entries/(\d)" title="AAA close[^>]*>([\d.]+)<', page)
+    links = re.findall(r'href="/entries/(\d)#\w+" title="AAA close[^>]*>([\d.]+)<', page)
     assert set(links) == {("4", "12.00"), ("1", "11.00")}
+
+
+def test_shares_weights_and_the_divisor_link_to_where_they_were_set(client):
+    page = client.get("/indices/PAIR/days/2025-03-06").text
+    assert re.search(r'href="/entries/3" title="rebalance of 2025-03-05[^>]*>3\.1250*<', page)
+    assert re.search(r'href="[^"]*rebalances/2025-03-05\?q=B%2FB#candidates"[^>]*>55.56%<', page)
+    assert re.search(r'Divisor</dt><dd><p><a href="/entries/4"[^>]*>1\.0*<', page)
 
 
 def test_a_case_sets_the_old_levels_against_the_new(client):
