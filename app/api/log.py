@@ -10,14 +10,16 @@ from indexledger.api.determinations import Judgement, judgements
 from indexledger.api.results import Table
 from indexledger.domain.entry import Seal, Stored, decode, decode_seal
 from indexledger.domain.errors import refusal
-from indexledger.domain.events import Event, FactsCorrected, RowsLeftOut
+from indexledger.domain.events import ApprovalRecorded, CaseDecided, FactsCorrected, RowsLeftOut
 from indexledger.domain.facts import ALWAYS
 from indexledger.projections import lineage
 from indexledger.projections.history import Recorded
 from indexledger.projections.market import Market
 from indexledger.projections.subjects import KINDS, Span, in_words, spans_of
+from indexledger.replay.snapshot import Snapshot
 
 COMMANDS = ("import", "define", "publish", "correct", "decide", "amend")
+TOLD_APART = {kind.NAME for kind in (RowsLeftOut, FactsCorrected, ApprovalRecorded, CaseDecided)}
 EVER = (date.min, date.max)
 
 
@@ -114,25 +116,37 @@ class Log(Area):
     def entry(self, number: int, /, *, as_known: AsKnown = None) -> Entry:
         """One entry in full: its files, the rows left out of them, its approvals and events."""
         known = self._office.snapshot(moment(as_known))
-        if not 1 <= number <= known.entry:
-            raise refusal(f"there is no entry {number}", f"Give one from 1 to {known.entry}")
-        seal, stored = known.seal(number), known.journal.events_of(number)
-        events, symbols = [decode(each) for each in stored], Market(known).prices.symbols
-        left_out = (
-            LeftOutRows(seal.sources[event.source].name, event.reason, event.rows)
-            for event in events
-            if isinstance(event, RowsLeftOut)
-        )
-        head: dict[str, Any] = vars(_row(seal, known.journal.seals(number, number)[0].digest))
-        return Entry(
-            **head,
-            previous=seal.previous,
-            sources=Table(EntrySource, (EntrySource(**vars(each)) for each in seal.sources)),
-            left_out=Table(LeftOutRows, left_out),
-            changes=tuple(c for e in events if isinstance(e, FactsCorrected) for c in e.changes),
-            approvals=Table(Judgement, judgements(known, [Recorded(number, e) for e in events])),
-            events=Table(EntryEvent, map(_event, stored, events, [symbols] * len(events))),
-        )
+        stored, symbols = stored_events(known, number), Market(known).prices.symbols
+        events = Table(EntryEvent, (event_row(each, symbols) for each in stored))
+        return entry_row(known, number, stored, events)
+
+
+def stored_events(known: Snapshot, number: int) -> list[Stored]:
+    if not 1 <= number <= known.entry:
+        raise refusal(f"there is no entry {number}", f"Give one from 1 to {known.entry}")
+    return known.journal.events_of(number)
+
+
+def entry_row(
+    known: Snapshot, number: int, stored: list[Stored], events: Table[EntryEvent]
+) -> Entry:
+    seal = known.seal(number)
+    told = [decode(each) for each in stored if each.topic.partition("/")[0] in TOLD_APART]
+    left_out = (
+        LeftOutRows(seal.sources[event.source].name, event.reason, event.rows)
+        for event in told
+        if isinstance(event, RowsLeftOut)
+    )
+    head: dict[str, Any] = vars(_row(seal, known.journal.seals(number, number)[0].digest))
+    return Entry(
+        **head,
+        previous=seal.previous,
+        sources=Table(EntrySource, (EntrySource(**vars(each)) for each in seal.sources)),
+        left_out=Table(LeftOutRows, left_out),
+        changes=tuple(c for e in told if isinstance(e, FactsCorrected) for c in e.changes),
+        approvals=Table(Judgement, judgements(known, [Recorded(number, e) for e in told])),
+        events=events,
+    )
 
 
 def _row(seal: Seal, digest: str) -> LogEntry:
@@ -154,7 +168,8 @@ def _concerned(
         yield lineage.entries_of_kind(market.history, kind, span)
 
 
-def _event(stored: Stored, event: Event, symbols: list[str]) -> EntryEvent:
+def event_row(stored: Stored, symbols: list[str]) -> EntryEvent:
+    event = decode(stored)
     days = [day for span in spans_of(event) for day in span if day != ALWAYS]
     return EntryEvent(
         stored.position,

@@ -1,6 +1,8 @@
 """Asking for indices, levels and compositions."""
 
 import datetime as dt
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
@@ -11,12 +13,13 @@ from indexledger.domain.events import LevelChange
 from indexledger.domain.numbers import rounded, trimmed
 from indexledger.domain.policy import basis_points
 from indexledger.projections.cases import cases_of
+from indexledger.projections.market import Market
 from indexledger.projections.register import last_position, published_levels
 from indexledger.projections.workings import Valuation
 from indexledger.replay.queries import recalculated, workings_on
 
 VIEWS = ("published", "first", "recalculated")
-RECENT = timedelta(days=31)
+LONGEST_CLOSURE = timedelta(days=31)  # from a last level to the day on which its index ends
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,34 +66,9 @@ class LevelDifference:
 class Queries(Area):
     def indices(self, index: str | None = None, *, as_known: AsKnown = None) -> Table[Index]:
         """Every variant, with its latest level. With `index`, only those of its family."""
-        market, rows = self._market(as_known), []
-        undecided = [case.opened.family for case in cases_of(market.history) if not case.decided]
-        for family in map(market.register.family, [index] if index else market.register.needs):
-            position = last_position(market.history, family.id)
-            for variant in family.variants:
-                rules = next(
-                    e.rules for e in reversed(family.editions) if variant in e.rules.variants
-                )
-                own, ends = rules.variants[variant], family.last_day_of(variant)
-                since = min(position.day, ends or date.max) - RECENT if position else date.max
-                levels = published_levels(market.history, variant, since)
-                day = max(levels, default=None)
-                level = levels[day].level if day else None
-                title, cases = own.name or rules.name, undecided.count(family.id)
-                rows.append(
-                    Index(
-                        variant,
-                        family.id,
-                        title,
-                        own.return_,
-                        rules.currency,
-                        day,
-                        level,
-                        cases,
-                        ends,
-                    )
-                )
-        return Table(Index, rows)
+        register = (market := self._market(as_known)).register
+        families = [register.family(name) for name in ([index] if index else register.needs)]
+        return Table(Index, index_rows(market, [v for each in families for v in each.variants]))
 
     def levels(
         self,
@@ -124,7 +102,7 @@ class Queries(Area):
         """What gives the day's official level, or what is held `after_close` and rebalance."""
         market = self._market(as_known)
         workings = workings_on(market, *market.register.variant(index), day_of(date))
-        return members_in(workings.after if after_close else workings.closing)
+        return _members_in(workings.after if after_close else workings.closing)
 
     def diff(
         self, index: str, old: AsKnown, new: AsKnown = None, *, view: str = "published"
@@ -143,11 +121,35 @@ class Queries(Area):
         return Table(LevelDifference, (difference_of(c) for c in changes if c.old != c.new))
 
 
+def index_rows(market: Market, variants: Sequence[str]) -> Iterator[Index]:
+    families = [market.register.family(market.register.owners[each]) for each in variants]
+    only = families[0].id if len({family.id for family in families}) == 1 else None
+    undecided = Counter(c.opened.family for c in cases_of(market.history, only) if not c.decided)
+    for family, variant in zip(families, variants, strict=True):
+        rules = next(e.rules for e in reversed(family.editions) if variant in e.rules.variants)
+        own, ends = rules.variants[variant], family.last_day_of(variant)
+        position = last_position(market.history, family.id)
+        since = min(position.day, ends or date.max) - LONGEST_CLOSURE if position else date.max
+        levels = published_levels(market.history, variant, since)
+        day = max(levels, default=None)
+        yield Index(
+            variant,
+            family.id,
+            own.name or rules.name,
+            own.return_,
+            rules.currency,
+            day,
+            levels[day].level if day else None,
+            undecided[family.id],
+            ends,
+        )
+
+
 def difference_of(change: LevelChange) -> LevelDifference:
     return LevelDifference(*change, rounded(basis_points(change), 2))
 
 
-def members_in(valuation: Valuation | None) -> Table[Member]:
+def _members_in(valuation: Valuation | None) -> Table[Member]:
     if valuation is None:
         return Table(Member, ())
     total = valuation.market_value

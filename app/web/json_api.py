@@ -27,7 +27,6 @@ from indexledger.web.problems import Problem
 from indexledger.web.rendering import Links
 from indexledger.web.schemas import cut_to, page_schema_of, schema_of, without
 from indexledger.web.subject import index_named
-from indexledger.web.views.cases import case_numbered
 from indexledger.web.views.warnings import checked
 from indexledger.web.visit import Visit
 
@@ -183,13 +182,13 @@ def cases(paged: Paged, index: str | None = None, include_closed: bool = False) 
 @one("/cases/{case}", CaseSummary)
 def case(visit: Visit, case: int) -> Response:
     """A case's cause, impact and decision."""
-    return whole(cut_to(CaseSummary, visit.ask(case_numbered, case)))
+    return whole(cut_to(CaseSummary, visit.ask(Desk.case, case)))
 
 
 @many("/cases/{case}/levels", ChangedLevel)
 def case_levels(paged: Paged, case: int) -> Response:
     """The levels that a case changes, or would change."""
-    return paged.of(paged.visit.ask(case_numbered, case).levels)
+    return paged.of(paged.visit.ask(Desk.case, case).levels)
 
 
 @one("/cases/{case}/notice", Notice)
@@ -220,7 +219,7 @@ def log(
 @one("/entries/{entry}", EntrySummary)
 def entry(visit: Visit, entry: int) -> Response:
     """An entry's seal, source files, changes and approvals."""
-    return whole(cut_to(EntrySummary, visit.ask(Desk.entry, entry)))
+    return whole(cut_to(EntrySummary, visit.ask(Desk.entry_page, entry)[0]))
 
 
 @many("/entries/{entry}/events", EntryEvent)

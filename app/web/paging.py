@@ -9,6 +9,7 @@ from fastapi import Query
 from indexledger.web import limits
 
 T = TypeVar("T")
+U = TypeVar("U")
 PageNumber = Annotated[int, Query(ge=1, le=limits.MOST_PAGES)]
 
 
@@ -20,6 +21,10 @@ class Page(Generic[T]):
     first: int  # the place of its first row, from 1
     total: int
 
+    def of(self, rows: Iterable[U]) -> "Page[U]":
+        """The same page, with its rows worked out in full."""
+        return Page(list(rows), self.number, self.pages, self.first, self.total)
+
 
 def page_of(rows: Sequence[T], number: int, size: int = limits.ROWS_A_PAGE) -> Page[T]:
     """Past the end, it is the last page: going back in time makes lists shorter."""
@@ -29,5 +34,6 @@ def page_of(rows: Sequence[T], number: int, size: int = limits.ROWS_A_PAGE) -> P
 
 
 def matching(rows: Iterable[T], text: str, *columns: str) -> list[T]:
-    wanted = text.strip().casefold()
+    if not (wanted := text.strip().casefold()):
+        return list(rows)
     return [r for r in rows if any(wanted in (getattr(r, c) or "").casefold() for c in columns)]

@@ -58,6 +58,18 @@ def test_shares_weights_and_the_divisor_link_to_where_they_were_set(client):
     assert re.search(r'Divisor</dt><dd><p><a href="/entries/4"[^>]*>1\.0*<', page)
 
 
+def test_the_warnings_say_which_days_they_cover(client):
+    assert "in data from 2025-02-03 on" in text_of(client.get("/"))
+    assert "Only data from 2025-02-03 on is checked" in text_of(client.get("/warnings"))
+
+
+def test_a_search_finds_an_index_by_its_name_and_an_event_by_its_summary(client):
+    assert "112.50" in text_of(client.get("/?q=made-UP pair"))
+    assert "No index has that" in text_of(client.get("/?q=trio"))
+    text = text_of(client.get("/entries/1?q=dividend"))
+    assert "actions-recorded" in text and "prices-recorded" not in text
+
+
 def test_a_case_sets_the_old_levels_against_the_new(client):
     text = text_of(client.get("/cases/1"))
     assert "2025-03-05 115.00 100.00 −1,304.35" in text

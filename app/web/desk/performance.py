@@ -15,10 +15,11 @@ from indexledger.domain.calendar import DAY
 from indexledger.domain.numbers import rounded
 from indexledger.domain.schedule import months_after
 from indexledger.projections.register import published_levels, rebalances
-from indexledger.projections.workings import Valuation
+from indexledger.projections.workings import Valuation, Workings
 from indexledger.replay.queries import official_workings
 
 PLACES = 6
+DAYS_A_REPLAY = 12  # their workings are in memory at once
 MONTHS = {"1 month": 1, "3 months": 3, "1 year": 12, "3 years": 36, "5 years": 60, "10 years": 120}
 Span = tuple[str, date, date]
 
@@ -97,19 +98,14 @@ class Measuring(Area):
         family, variant = market.register.variant(index)
         last = min(last, market.published_through(variant) or family.start)
         first = max(family.start + DAY, months_after(last, -12) + DAY if start is None else first)
-        rows = []
-        for planned in rebalances(market.history, family.id, months_after(first, -1), last):
-            day = market.calendar(family.rules_on(planned).calendar).undisrupted(planned)
-            if not first <= day <= last:
-                continue
-            workings = official_workings(market, family, [day]).get((variant, day))
-            if workings and workings.rebalanced:
-                before, after = _weights(workings.closing), _weights(workings.after)
-                traded = rounded(performance.one_way_turnover(before, after), PLACES)
-                rows.append(
-                    Turnover(day, traded, len(after.keys() - before), len(before.keys() - after))
-                )
-        return Table(Turnover, dict.fromkeys(rows))
+        planned = rebalances(market.history, family.id, months_after(first, -1), last)
+        due = {market.calendar(family.rules_on(day).calendar).undisrupted(day) for day in planned}
+        days, rows = sorted(day for day in due if first <= day <= last), []
+        for at in range(0, len(days), DAYS_A_REPLAY):
+            found = official_workings(market, family, some := days[at : at + DAYS_A_REPLAY])
+            each = (found.get((variant, day)) for day in some)
+            rows += [_turnover(workings) for workings in each if workings and workings.rebalanced]
+        return Table(Turnover, rows)
 
 
 def _trailing(days: list[date]) -> Iterator[Span]:
@@ -141,6 +137,12 @@ def _measured(name: str, days: list[date], levels: list[Decimal], live: date) ->
         rounded(performance.largest_drawdown(levels), PLACES),
         start < live,
     )
+
+
+def _turnover(workings: Workings) -> Turnover:
+    before, after = _weights(workings.closing), _weights(workings.after)
+    traded = rounded(performance.one_way_turnover(before, after), PLACES)
+    return Turnover(workings.day, traded, len(after.keys() - before), len(before.keys() - after))
 
 
 def _weights(valuation: Valuation | None) -> dict[str, Fraction]:

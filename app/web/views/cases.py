@@ -3,9 +3,6 @@
 from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
 
-from indexledger.api.base import AsKnown
-from indexledger.api.cases import Case
-from indexledger.domain.errors import refusal
 from indexledger.web.desk import Desk
 from indexledger.web.downloads import attachment, csv_file
 from indexledger.web.paging import PageNumber, page_of
@@ -17,30 +14,21 @@ NOTICE_LINES = 24
 LEVELS_A_PAGE = 20
 
 
-def case_numbered(desk: Desk, number: int, as_known: AsKnown = None) -> Case:
-    cases = desk.cases(include_closed=True, as_known=as_known)
-    if found := next((case for case in cases if case.case == number), None):
-        return found
-    raise refusal(f"there is no case {number}", "See the list of corrections")
-
-
 @routes.get("")
 def cases(visit: Visit, page: PageNumber = 1) -> Response:
-    found = visit.ask(Desk.cases, include_closed=True)
-    open_first = sorted(found, key=lambda case: (case.decision is not None, -case.case))
-    return visit.page("cases", shown=page_of(open_first, page))
+    return visit.page("cases", shown=visit.ask(Desk.case_page, page))
 
 
 @routes.get("/{number}")
 def case(visit: Visit, number: int, index: str = "", page: PageNumber = 1) -> Response:
-    found = visit.ask(case_numbered, number)
+    found = visit.ask(Desk.case, number)
     index = index if index in found.indices else next(iter(found.indices), "")
     levels = [row for row in found.levels if row.index == index]
     notice = visit.ask(Desk.notice, number).text.splitlines() if found.decision else []
     return visit.page(
         "case",
         case=found,
-        correction=visit.ask(Desk.log)[found.entry - 1],
+        correction=visit.ask(Desk.log, offset=found.entry - 1, limit=1)[0],
         index=index,
         shown=page_of(levels, page, LEVELS_A_PAGE),
         notice=notice[:NOTICE_LINES],
@@ -55,7 +43,7 @@ def case(visit: Visit, number: int, index: str = "", page: PageNumber = 1) -> Re
 
 @routes.get("/{number}/levels.csv")
 def download_levels(visit: Visit, number: int) -> Response:
-    return csv_file(visit.ask(case_numbered, number).levels, f"case-{number}")
+    return csv_file(visit.ask(Desk.case, number).levels, f"case-{number}")
 
 
 @routes.get("/{number}/notice.txt")

@@ -13,8 +13,8 @@ from indexledger.domain.performance import change
 from indexledger.domain.schedule import months_after
 from indexledger.web.desk import Desk
 from indexledger.web.drawing import sparkline
-from indexledger.web.paging import PageNumber, matching, page_of
-from indexledger.web.views.warnings import checked
+from indexledger.web.paging import PageNumber
+from indexledger.web.views.warnings import checked, checked_from
 from indexledger.web.visit import Visit
 
 routes = APIRouter()
@@ -28,18 +28,19 @@ class Trend(NamedTuple):
 
 @routes.get("/")
 def home(visit: Visit, q: str = "", page: PageNumber = 1) -> Response:
-    indices, cases = visit.ask(Desk.indices), visit.ask(Desk.cases)
-    shown = page_of(matching(indices, q, "index", "name", "family"), page)
+    shown, cases = visit.ask(Desk.index_page, q, page), visit.ask(Desk.open_cases)
     trends, job = visit.ask(_trends, tuple(shown.rows)), checked(visit)
     findings = job.result if job and job.result else ()
     return visit.page(
         "home",
-        indices=indices,
+        count=visit.ask(Desk.index_page, "", page).total,
+        latest=visit.ask(Desk.latest_day),
         shown=shown,
         trends=trends,
         cases=cases,
-        open_cases=Counter(index for case in cases for index in case.indices),
+        open_cases=Counter(index for case in cases for index in case),
         job=job,
+        since=checked_from(visit),
         warnings=Counter(family for finding in findings for family in finding.families),
         has_feed=visit.state.feed is not None and visit.known == visit.head,
     )

@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import APIRouter, Response
 
 from indexledger.web.desk import Desk
-from indexledger.web.paging import PageNumber, matching, page_of
+from indexledger.web.paging import PageNumber, page_of
 from indexledger.web.visit import Visit
 
 routes = APIRouter()
@@ -22,11 +22,5 @@ def log(visit: Visit, page: PageNumber = 1) -> Response:
 
 @routes.get("/entries/{number}")
 def entry(visit: Visit, number: int, q: str = "", page: PageNumber = 1) -> Response:
-    found = visit.ask(Desk.entry, number)
-    cases = visit.ask(Desk.cases, include_closed=True)
-    return visit.page(
-        "entry",
-        entry=found,
-        cases=[case for case in cases if number in (case.entry, case.decided_in)],
-        shown=page_of(matching(found.events, q, "name", "summary"), page),
-    )
+    found, shown = visit.ask(Desk.entry_page, number, q, page)
+    return visit.page("entry", entry=found, shown=shown, cases=visit.ask(Desk.case_page, of=number))
