@@ -1,27 +1,28 @@
 """A panel's corporate actions in columns, by the row on which each applies."""
 
 from collections.abc import Iterator, Mapping
-from datetime import date
 from itertools import chain
-from operator import attrgetter
 
 import numpy as np
 
 from indexledger.domain.facts import Action
 from indexledger.domain.prices import Ints
+from indexledger.projections.actions import ActionColumns
 
 Actions = list[tuple[int, Action]]  # each with its column
 
 
 class Agenda(Mapping[int, Actions]):
-    """`all`, `rows` and `columns` run in step, by security. `order` sorts them by row."""
+    """`all` and the arrays run in step, by security. `order` sorts them by row."""
 
-    def __init__(self, by_column: Mapping[int, list[Action]], days: Ints) -> None:
-        self.all = list(chain.from_iterable(by_column.values()))
-        counts = [len(own) for own in by_column.values()]
+    def __init__(self, by_column: Mapping[int, ActionColumns], days: Ints) -> None:
+        self.all = list(chain.from_iterable(own.actions for own in by_column.values()))
+        counts = [len(own.actions) for own in by_column.values()]
         self.columns = np.repeat(np.array(list(by_column), dtype=np.int64), counts)
-        ex_dates = map(date.toordinal, map(attrgetter("date"), self.all))
-        self.rows = np.searchsorted(days, np.fromiter(ex_dates, np.int64, len(self.all)))
+        numbers = [np.zeros((3, 0), np.int64), *(own.numbers for own in by_column.values())]
+        ex_dates, self.cash, names_more = np.concatenate(numbers, axis=1)
+        self.names_more = names_more != 0
+        self.rows = np.searchsorted(days, ex_dates)
         self.order = np.argsort(self.rows, kind="stable")
         self._starts = np.searchsorted(self.rows[self.order], np.arange(len(days) + 1))
         self._busy = np.flatnonzero(np.diff(self._starts)).tolist()

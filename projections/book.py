@@ -61,11 +61,11 @@ class Book:
         for currency, some in panel.by_currency(parts, row).items():
             per_part = value * self.share_scale * PRICE_SCALE / panel.rate(row, currency)
             over, under = per_part.as_integer_ratio()
-            # Half up, v / p is (⌊2v⌋ + p) // 2p for whole p. So long divisions are few.
+            # Half up, v / p is (⌊2v⌋ // p + 1) // 2 for whole p. So long divisions are few.
             twice = {part: 2 * abs(part) * over // under for part in set(some.values())}
-            for column, part in some.items():
-                units = (twice[part] + (p := prices[column])) // (2 * p)
-                shares[column] = units if part > 0 else -units
+            shares.update({c: (twice[part] // prices[c] + 1) >> 1 for c, part in some.items()})
+            if min(twice) < 0:
+                shares.update({c: -shares[c] for c, part in some.items() if part < 0})
         return shares
 
     def scale_to(self, row: int, level: Fraction) -> None:

@@ -1,53 +1,51 @@
 """Plain payments: a modest dividend in the security's own currency, and its only action that day.
 
-Nearly every action is one. This is `Opening`'s arithmetic for that case, in whole numbers.
+Nearly every action is one. This is `Opening`'s arithmetic for that case, in whole numbers, and
+for a stretch of days at a time.
 """
 
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping
-from decimal import Decimal
-from itertools import pairwise, repeat
-from operator import attrgetter, mul
+from itertools import accumulate, repeat
+from operator import add, mul, sub
 from typing import NamedTuple
 
 import numpy as np
 
-from indexledger.domain.actions import CASH_KINDS
 from indexledger.domain.facts import Action
-from indexledger.domain.numbers import PRICE_SCALE, half_up
+from indexledger.domain.numbers import half_up
 from indexledger.domain.rulebook import TAX_PLACES
+from indexledger.projections.actions import RELATING_KINDS
 from indexledger.projections.agenda import Actions
 from indexledger.projections.book import Book
 from indexledger.projections.panel import Panel
-from indexledger.projections.scope import RELATING_KINDS
 
 TAX_SCALE: int = 10**TAX_PLACES
 
 
 class Payments(NamedTuple):
-    """One day's, with amounts in price units."""
+    """In the order of their rows, with amounts in price units."""
 
+    rows: list[int]
     columns: list[int]
     amounts: list[int]
     actions: list[Action]
 
+    def between(self, first: int, stop: int) -> "Payments":
+        span = slice(bisect_left(self.rows, first), bisect_left(self.rows, stop))
+        return Payments(self.rows[span], self.columns[span], self.amounts[span], self.actions[span])
 
-def sort_out(
-    panel: Panel, more: Mapping[int, Actions]
-) -> tuple[dict[int, Payments], dict[int, Actions]]:
-    """Each row's plain payments after the start, and its other actions along with `more`."""
+
+def sort_out(panel: Panel, more: Mapping[int, Actions]) -> tuple[Payments, dict[int, Actions]]:
+    """The plain payments after the start, and each row's other actions along with `more`."""
     agenda, width = panel.actions, len(panel.securities)
-    actions, rows, columns = agenda.all, agenda.rows, agenda.columns
-    amounts = list(map(attrgetter("amount"), actions))
-    units = {amount: _units(amount) for amount in set(amounts)}
-    paid = np.fromiter(map(units.__getitem__, amounts), np.int64, len(actions))
-    is_cash = map(CASH_KINDS.__contains__, map(attrgetter("kind"), actions))
-    paid *= np.fromiter(is_cash, np.bool_, len(actions))
+    actions, rows, columns, paid = agenda.all, agenda.rows, agenda.columns, agenda.cash.copy()
     is_due = (rows > panel.start) & (rows < len(panel.days))
     cells = rows * width + columns
     ordered = np.sort(cells)
     shared = ordered[1:][ordered[1:] == ordered[:-1]].tolist()
     shared += [row * width + column for row, day in more.items() for column, _ in day]
-    for at in [at for at, a in enumerate(actions) if (a.currency or a.other) and is_due[at]]:
+    for at in np.flatnonzero(is_due & agenda.names_more).tolist():
         action, row = actions[at], rows.item(at)
         if action.other and action.kind in RELATING_KINDS:
             shared.append(row * width + panel.other_of(action))
@@ -59,64 +57,83 @@ def sort_out(
     for at in np.flatnonzero(is_due & ~is_plain).tolist():
         others.setdefault(rows.item(at), []).append((columns.item(at), actions[at]))
     chosen = agenda.order[is_plain[agenda.order]]
-    days, starts = np.unique(rows[chosen], return_index=True)
-    payers, sums = columns[chosen].tolist(), paid[chosen].tolist()
     plain = list(map(actions.__getitem__, chosen.tolist()))
-    spans = zip(days.tolist(), pairwise([*starts.tolist(), len(plain)]), strict=True)
-    return {row: Payments(payers[a:b], sums[a:b], plain[a:b]) for row, (a, b) in spans}, others
+    payers, sums = columns[chosen].tolist(), paid[chosen].tolist()
+    return Payments(rows[chosen].tolist(), payers, sums, plain), others
 
 
-def _units(amount: Decimal | None) -> int:
-    """Zero for an amount that is no whole number of price units, or absurdly large."""
-    over, under = (amount or 0).as_integer_ratio()
-    whole, rest = divmod(over * PRICE_SCALE, under)
-    return 0 if rest or whole >= 2**60 else whole
+def through_divisor(
+    book: Book, payments: Payments, first: int, values: list[int], before: int
+) -> list[int]:
+    """The divisor on each day of a stretch, from its M and M on the day `before` it."""
+    by_row, divisor, divisors = paid_out(book, payments), book.divisor, []
+    for row, value in enumerate(values, first):
+        if paid := by_row.get(row):
+            whole = before * TAX_SCALE
+            divisor = half_up(divisor * (whole - paid), whole) if whole > 0 else 0
+            if divisor <= 0:
+                book.require_value(divisor, row)
+        divisors.append(divisor)
+        before = value
+    book.divisor = divisor
+    return divisors
 
 
-def pay(book: Book, row: int, payments: Payments, value: int) -> None:
-    """Reinvest the payments of a day with no other action. `value` is M at the previous close."""
-    if not book.has_divisor:
-        if changes := {c: half_up(over, under) for c, over, under in grown(book, row, payments)}:
-            book.basket.update(changes, row - 1)
-    elif paid := paid_out(book, row, payments):
-        book.require_value(value, row)
-        book.divisor = half_up(book.divisor * (value * TAX_SCALE - paid), value * TAX_SCALE)
-        book.require_value(book.divisor, row)
+def through_shares(book: Book, payments: Payments, first: int, values: list[int]) -> list[int]:
+    """M on each day of a stretch, from what it would be if the payments bought no shares."""
+    shares, changes = book.basket.shares, dict[int, int]()
+    rows, columns, gains = [], [], []
+    for row, column, q_before, q_after in price_drops(book, payments):
+        x = changes[column] if column in changes else shares[column]
+        changes[column] = grown = half_up(x * q_before, q_after)
+        rows.append(row)
+        columns.append(column)
+        gains.append(grown - x)
+    if not changes:
+        return values
+    book.basket.update(changes, first)
+    gained = book.basket.gains(rows, columns, gains, first, first + len(values))
+    return list(map(add, values, gained))
 
 
-def paid_out(book: Book, row: int, payments: Payments) -> int:
-    """−ΔM, in the basket's units times TAX_SCALE."""
-    shares, panel = book.basket.shares, book.panel
-    if book.returns == "gross" and panel.only_currency == book.rules.currency:
-        held = map(shares.get, payments.columns, repeat(0))
-        total: int = sum(map(mul, held, payments.amounts))
-        return total * TAX_SCALE * book.basket.fx_scale
-    rate_units = book.basket.rate_units
-    return sum(
-        shares[column] * amount * rate_units(panel.currency(row - 1, column), row - 1, row)[0]
-        for column, amount in _net(book, row, payments)
-    )
+def paid_out(book: Book, payments: Payments) -> dict[int, int]:
+    """−ΔM by row, in the basket's units times TAX_SCALE."""
+    basket, panel = book.basket, book.panel
+    rows, columns, amounts, _ = payments
+    held, scale = map(basket.shares.get, columns, repeat(0)), TAX_SCALE * basket.fx_scale
+    if book.returns != "gross" or panel.only_currency != book.rules.currency:
+        scale, amounts = (
+            1,
+            [
+                net and net * basket.rate_units(panel.currency(row - 1, column), row - 1, row)[0]
+                for row, column, net in zip(rows, columns, _net(book, payments), strict=True)
+            ],
+        )
+    running = dict(zip(rows, accumulate(map(mul, held, amounts)), strict=True))
+    days = map(sub, running.values(), (0, *running.values()))
+    return dict(zip(running, map(mul, days, repeat(scale)), strict=True))
 
 
-def grown(book: Book, row: int, payments: Payments) -> Iterator[tuple[int, int, int]]:
-    """Each payer's column, and x·q_before / q_after as a numerator and a denominator."""
-    for column, amount in _net(book, row, payments):
-        q = book.panel.units.item(row - 1, column) * TAX_SCALE
-        yield column, book.basket.shares[column] * q, q - amount
+def price_drops(book: Book, payments: Payments) -> Iterator[tuple[int, int, int, int]]:
+    """Each payer's row and column, and q before and after, in price units times TAX_SCALE."""
+    price = book.panel.units.item
+    for row, column, net in zip(payments.rows, payments.columns, _net(book, payments), strict=True):
+        if net:
+            yield row, column, (q := price(row - 1, column) * TAX_SCALE), q - net
 
 
-def _net(book: Book, row: int, payments: Payments) -> list[tuple[int, int]]:
-    """What the variant takes of its members' payments, in price units times TAX_SCALE."""
+def _net(book: Book, payments: Payments) -> list[int]:
+    """What the variant takes of each payment, in price units times TAX_SCALE."""
     shares = book.basket.shares
     if book.returns == "net":
         return [
-            (column, amount * int((1 - book.withholding(row, column, action)) * TAX_SCALE))
-            for column, amount, action in zip(*payments, strict=True)
+            amount * int((1 - book.withholding(row, column, action)) * TAX_SCALE)
             if column in shares
+            else 0
+            for row, column, amount, action in zip(*payments, strict=True)
         ]
     ignored = "dividend" if book.returns == "price" else None
     return [
-        (column, amount * TAX_SCALE)
-        for column, amount, action in zip(*payments, strict=True)
-        if column in shares and action.kind != ignored
+        amount * TAX_SCALE if column in shares and action.kind != ignored else 0
+        for _, column, amount, action in zip(*payments, strict=True)
     ]

@@ -1,10 +1,10 @@
 """The fold for the standard and divisor formulas, under one rulebook."""
 
-from bisect import bisect_right
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from indexledger.domain.family import Family
 from indexledger.domain.numbers import from_units, half_up, rounded, trimmed
 from indexledger.domain.position import Holding, Position, Rebalance, Shares
 from indexledger.domain.rulebook import Rulebook
-from indexledger.projections import dividends, doubts
+from indexledger.projections import dividends, doubts, splits
 from indexledger.projections.book import Book
 from indexledger.projections.market import Market
 from indexledger.projections.opening import Opening
@@ -20,6 +20,8 @@ from indexledger.projections.panel import Panel
 from indexledger.projections.run import Run, Wanted
 from indexledger.projections.timetable import Timetable, members_of
 from indexledger.projections.workings import Workings
+
+LONGEST_STRETCH = 64  # rows, where payments buy shares: each adds a column to the sum
 
 
 def fold(
@@ -107,7 +109,7 @@ def position_of(
 
 
 class _VariantFold:
-    """Market values come a stretch at a time: from one change of the shares to the next."""
+    """Market values come a stretch at a time: from one eventful day to the next."""
 
     def __init__(self, book: Book, timetable: Timetable, marks: set[int], wanted: Wanted) -> None:
         self.book, self._panel, self._timetable, self._marks = book, book.panel, timetable, marks
@@ -128,30 +130,38 @@ class _VariantFold:
         self.workings = {row: w for row, w in self.workings.items() if row >= first - from_base}
         if base_level is not None:
             self._base(base_level)
-        payments = timetable.payments
-        general = {*timetable.others, *self.workings, *(row for row, _ in panel.faults)}
+        in_full = {*self.workings, *(row for row, _ in panel.faults)}
         closing = {*timetable.fixings, *timetable.rebalances, *self._marks, *self.workings}
-        breaks = general | {row + 1 for row in timetable.rebalances} | panel.currency_changes
+        breaks = {first, stop, *in_full, *timetable.others, *panel.currency_changes}
+        breaks.update(row + 1 for row in closing)
         if not book.has_divisor:
-            breaks |= payments.keys()
-        ends = sorted({*breaks, stop})
-        level_scale = 10**book.rules.rounding.level * book.divisor_scale
+            breaks.update(range(first, stop, LONGEST_STRETCH))
         value = book.basket.value(panel.start) if first < stop else 0
-        values: list[int] = []
-        stretch = first
-        for row in range(first, stop):
-            if row in general:
+        for row, end in pairwise(sorted(row for row in breaks if first <= row <= stop)):
+            others = timetable.others.get(row, [])
+            if is_opened := row in in_full or not splits.are_plain(book, others):
                 self._open(row, value)
-            elif row in payments:
-                dividends.pay(book, row, payments[row], value)
-            if row == first or row in breaks:
-                stretch, values = row, book.basket.values(row, ends[bisect_right(ends, row)])
-            value = values[row - stretch]
-            units = half_up(value * level_scale, book.value_scale * book.divisor)
-            self.levels[panel.days[row]] = from_units(units, book.rules.rounding.level)
-            if row in closing and self._close(row, book.level(value)):
-                value = book.basket.value(row)
+            else:
+                splits.apply(book, row, others)
+            value = self._stretch(row, end, timetable.payments.between(row + is_opened, end), value)
+            if end - 1 in closing:
+                value = self._close(end - 1, book.level(value)) or value
         self._note_members(stop, book.basket.shares)
+
+    def _stretch(self, first: int, stop: int, payments: dividends.Payments, before: int) -> int:
+        """Note the levels of days with no other actions, and give M on the last of them."""
+        book = self.book
+        values = book.basket.values(first, stop)
+        if book.has_divisor:
+            divisors = dividends.through_divisor(book, payments, first, values, before)
+        else:
+            values = dividends.through_shares(book, payments, first, values)
+            divisors = [1] * len(values)
+        places = book.rules.rounding.level
+        over, under = 10**places * book.divisor_scale, book.value_scale
+        for day, value, d in zip(self._panel.days[first:stop], values, divisors, strict=True):
+            self.levels[day] = from_units(half_up(value * over, under * d), places)
+        return values[-1]
 
     def _base(self, level: Decimal) -> None:
         book, row = self.book, self._panel.start
@@ -168,21 +178,22 @@ class _VariantFold:
                 raise fault
         if workings := self.workings.get(row):
             workings.previous = book.valuation(row - 1)
-        opening, members = Opening(book, row, value), book.basket.shares
+        opening, members = (
+            Opening(book, row, value, workings and workings.steps),
+            book.basket.shares,
+        )
         if not workings:
-            if payments := self._timetable.payments.get(row):
-                opening.reinvest(payments)
+            opening.reinvest(self._timetable.payments.between(row, row + 1))
             opening.apply(self._timetable.others.get(row, []))
         else:
             opening.apply(self._timetable.actions_on(row))
-            workings.steps = opening.steps
             workings.opening = book.valuation(row - 1, adjusted=opening.q)
         if book.basket.shares is not members:
             self._note_members(row, members)
 
-    def _close(self, row: int, level: Fraction) -> bool:
-        """Fix shares and rebalance, as far as each is due. True if the shares changed."""
-        book, timetable = self.book, self._timetable
+    def _close(self, row: int, level: Fraction) -> int | None:
+        """Fix shares and rebalance, as far as each is due. Gives M, if the shares changed."""
+        book, timetable, value = self.book, self._timetable, None
         workings = self.workings.get(row)
         if workings and book.basket.shares:
             workings.closing = book.valuation(row)
@@ -197,7 +208,7 @@ class _VariantFold:
             self._note_priced(row, book.basket.shares)
             if book.has_divisor or all(rebalance.day != day for rebalance, _ in fixings):
                 book.scale_to(row, level)
-            book.require_value(book.basket.value(row), row)
+            book.require_value(value := book.basket.value(row), row)
         if row in self._marks:
             self.holdings[row] = book.holding(row)
             self.members_after[row] = list(book.basket.shares)
@@ -205,7 +216,7 @@ class _VariantFold:
             workings.fixed, workings.rebalanced = [rebalance for rebalance, _ in fixings], due
             workings.pending = {day: book.valuation(row, x) for day, x in book.pending.items()}
             workings.after = book.valuation(row)
-        return bool(due)
+        return value
 
     def _note_priced(self, row: int, columns: Iterable[int]) -> None:
         if self._checks:

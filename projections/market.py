@@ -15,6 +15,7 @@ from indexledger.domain.facts import ALWAYS, CASH_PREFIX, INDEX_PREFIX, Action, 
 from indexledger.domain.family import Family
 from indexledger.domain.numbers import PRICE_PLACES, PRICE_SCALE, to_units
 from indexledger.domain.prices import Ints
+from indexledger.projections.actions import ActionColumns, in_columns
 from indexledger.projections.facts import Facts
 from indexledger.projections.fx import Rates
 from indexledger.projections.history import CLEAR, History, Lens
@@ -40,10 +41,13 @@ class Market:
         self.rates = Rates(self.facts)
         self.register = Register(history)
         self._calendars: dict[str, Calendar] = {}
-        self._views: dict[Lens, Market] = {lens: self}
+        self._action_columns: dict[tuple[date, date], dict[str, ActionColumns]] = {}
+        self._views: dict[Lens, Market] = {}
 
     def through(self, lens: Lens) -> "Market":
         """The same history through another lens."""
+        if lens == self.lens:
+            return self
         if lens not in self._views:
             self._views[lens] = Market(self.history, lens)
         return self._views[lens]
@@ -64,6 +68,21 @@ class Market:
                 for day, units in self._levels(security, first, last):
                     matrix[row, (day - first).days] = units
         return matrix
+
+    def closes_on(self, securities: Sequence[str], days: Ints) -> Ints:
+        """A row for each of some ascending ordinals, and a column for each security."""
+        grid = self.prices.grid(securities, days)
+        others = [
+            at
+            for at, s in enumerate(securities)
+            if ":" in s or not self.securities.has_one_symbol(s)
+        ]
+        if others:
+            span = date.fromordinal(days[0]), date.fromordinal(days[-1])
+            grid[:, others] = self.closes([securities[at] for at in others], *span).T[
+                days - days[0]
+            ]
+        return grid
 
     def volumes(self, securities: Sequence[str], first: date, last: date) -> Ints:
         """Laid out like `closes`, with NO_VOLUME where there is none."""
@@ -109,6 +128,15 @@ class Market:
                 actions += [action for action in others if first <= action.date <= last]
             found[security] = actions
         return found
+
+    def action_columns(
+        self, securities: Sequence[str], first: date, last: date
+    ) -> dict[str, ActionColumns]:
+        """The same actions, laid out for a fold."""
+        known = self._action_columns.setdefault((first, last), {})
+        if unread := [security for security in securities if security not in known]:
+            known.update(in_columns(self.actions(unread, first, last)))
+        return {security: known[security] for security in securities}
 
     def departed(self, securities: Iterable[str], day: date) -> dict[str, Action]:
         """Those that have left the market by the day, each with the action by which it left."""

@@ -13,7 +13,7 @@ from indexledger.domain.actions import (
 from indexledger.domain.facts import LEAVING_KINDS, Action
 from indexledger.domain.numbers import half_up, to_units
 from indexledger.projections.book import Book
-from indexledger.projections.dividends import TAX_SCALE, Payments, grown, paid_out
+from indexledger.projections.dividends import TAX_SCALE, Payments, paid_out, price_drops
 from indexledger.projections.panel import worthless
 from indexledger.projections.workings import Step
 
@@ -21,23 +21,25 @@ from indexledger.projections.workings import Step
 class Opening:
     """Any mix of actions, in fractions. x is in share units, and rounded once, at the end."""
 
-    def __init__(self, book: Book, row: int, value: int) -> None:
+    def __init__(self, book: Book, row: int, value: int, steps: list[Step] | None) -> None:
+        """`value` is M at the previous close. Each action is written out in `steps`, if given."""
         self._book, self._panel, self._row = book, book.panel, row
         self._x: dict[int, Fraction] = {}
         self._gone: set[int] = set()
         self._m = Fraction(value * book.share_scale, book.value_scale)
         self._delta = ZERO
         self.q: dict[int, Fraction] = {}
-        self.steps: list[Step] = []
+        self._steps = steps
 
     def reinvest(self, payments: Payments) -> None:
         """Take in plain payments, which have no bearing on the day's other actions."""
         book = self._book
         if book.has_divisor:
-            paid = paid_out(book, self._row, payments) * book.share_scale
+            paid = paid_out(book, payments).get(self._row, 0) * book.share_scale
             self._delta -= Fraction(paid, book.value_scale * TAX_SCALE)
         else:
-            self._x.update({c: Fraction(*x) for c, *x in grown(book, self._row, payments)})
+            for _, column, q_before, q_after in price_drops(book, payments):
+                self._x[column] = Fraction(book.basket.shares[column] * q_before, q_after)
 
     def apply(self, actions: list[tuple[int, Action]]) -> None:
         for column, action in sorted(actions, key=lambda pair: application_order(pair[1])):
@@ -111,9 +113,10 @@ class Opening:
                 delta = ZERO
         self._m += gain
         self._delta += delta
-        counts = (units / self._book.share_scale for units in (x, x * factor, given, gain, delta))
-        security = self._panel.securities[column]
-        self.steps.append(Step(action, security, terms, formula, q, new_q, *counts))
+        if self._steps is not None:
+            counts = (n / self._book.share_scale for n in (x, x * factor, given, gain, delta))
+            security = self._panel.securities[column]
+            self._steps.append(Step(action, security, terms, formula, q, new_q, *counts))
 
     def _add_child(self, action: Action, shares: Fraction, worth: Fraction) -> Fraction:
         """Give the index its shares of a spin-off, each `worth` so much in the index currency."""

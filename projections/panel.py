@@ -1,6 +1,6 @@
 """The price of each security on each calculation day: its close, or else a carried price."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -128,13 +128,15 @@ class Panel:
         day = self.close_day(row, column) or self.days[row]
         return next(code for since, code in reversed(changes) if since <= day)
 
-    def by_currency(self, values: Mapping[int, int], row: int) -> Mapping[str, Mapping[int, int]]:
-        """Values by column, grouped by the currency of each column's price."""
+    def by_currency(
+        self, values: Mapping[int, int], row: int, columns: Sequence[int] | None = None
+    ) -> Mapping[str, Mapping[int, int]]:
+        """Values by column, or by place in `columns`, grouped by the currency of its price."""
         if self.only_currency:
             return {self.only_currency: values}
         groups: dict[str, dict[int, int]] = {}
-        for column, value in values.items():
-            groups.setdefault(self.currency(row, column), {})[column] = value
+        for at, value in values.items():
+            groups.setdefault(self.currency(row, columns[at] if columns else at), {})[at] = value
         return groups
 
     def rate(self, row: int, source: str, target: str | None = None) -> Fraction:
@@ -177,22 +179,21 @@ class Panel:
         raise Stop(self.days[row], Fault(cause, "Import one, or give the action a `price`"))
 
     def _read_closes(self, earliest: date, last: date) -> None:
-        closes = self.market.closes(self.securities, earliest, last)
-        exists = closes != 0
-        if (step := 10 ** (PRICE_PLACES - self.rules.rounding.price)) > 1:
-            closes = (closes + step // 2) // step * step
-        offsets = self.ordinals - earliest.toordinal()
-        self.units: Ints = np.ascontiguousarray(closes[:, offsets].T)
-        self.closed: Flags = np.ascontiguousarray(exists[:, offsets].T)
+        self.units: Ints = self.market.closes_on(self.securities, self.ordinals)
+        self.closed: Flags = self.units != 0
         self.first_traded = np.zeros(len(self.securities), dtype=np.int64)
         self._close_days: dict[int, Ints] = {}
+        offsets = self.ordinals - earliest.toordinal()
         for column in np.flatnonzero(~self.closed.all(axis=0)).tolist():
             # A close on a day that is no calculation day counts as the latest one, too.
-            at = np.maximum.accumulate(np.where(exists[column], np.arange(exists.shape[1]), -1))
-            at = at[offsets]
-            self.units[:, column] = np.where(at < 0, 0, closes[column, at])
+            (closes,) = self.market.closes([self.securities[column]], earliest, last)
+            at = np.maximum.accumulate(np.where(closes != 0, np.arange(len(closes)), -1))[offsets]
+            self.units[:, column] = np.where(at < 0, 0, closes[at])
             self._close_days[column] = np.where(at < 0, 0, at + earliest.toordinal())
             self.first_traded[column] = np.count_nonzero(at < 0)
+        if (step := 10 ** (PRICE_PLACES - self.rules.rounding.price)) > 1:
+            self.units += step // 2
+            self.units -= self.units % step
 
     def _carry(self, rows: Iterable[int]) -> None:
         """Make carried prices follow corporate actions, a day at a time."""

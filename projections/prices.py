@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -43,13 +43,13 @@ def price_of(units: int) -> Decimal:
     return trimmed(from_units(units, PRICE_PLACES))
 
 
-@dataclass(frozen=True)
-class _Series:
-    first: int
-    values: Ints  # one for each calendar day
+class _Series(NamedTuple):
+    """One column of a table that has a row for each calendar day from `first` through `last`."""
 
-    def covers(self, first: int, last: int) -> bool:
-        return self.first <= first and last < self.first + len(self.values)
+    table: Ints
+    column: int
+    first: int
+    last: int
 
 
 class Prices:
@@ -87,20 +87,19 @@ class Prices:
 
     def matrix(self, column: Column, symbols: Sequence[str], first: date, last: date) -> Ints:
         """A row for each symbol and a column for each calendar day, as `unpack` gives them."""
-        start, stop = first.toordinal(), last.toordinal()
-        unread: dict[int, dict[int, str]] = defaultdict(dict)
-        for symbol in symbols:
-            series = self._series.get((column, symbol))
-            if symbol in self.numbers and not (series and series.covers(start, stop)):
-                group, slot = divmod(self.numbers[symbol], GROUP_SIZE)
-                unread[group][slot] = symbol
-        for group, by_slot in unread.items():
-            self._load(column, group, by_slot, first, last)
-        matrix = np.zeros((len(symbols), stop - start + 1), dtype=np.int64)
-        for row, symbol in enumerate(symbols):
-            if series := self._series.get((column, symbol)):
-                matrix[row] = series.values[start - series.first : stop - series.first + 1]
+        start, stop = first.toordinal(), last.toordinal() + 1
+        matrix = np.zeros((len(symbols), stop - start), dtype=np.int64)
+        for rows, series, columns in self._runs(column, symbols, first, last):
+            matrix[rows] = series.table[start - series.first : stop - series.first, columns].T
         return matrix
+
+    def grid(self, symbols: Sequence[str], days: Ints) -> Ints:
+        """Closes, with a row for each of some ascending ordinals and a column for each symbol."""
+        grid = np.zeros((len(days), len(symbols)), dtype=np.int64)
+        span = date.fromordinal(days[0]), date.fromordinal(days[-1])
+        for places, series, columns in self._runs("closes", symbols, *span):
+            grid[:, places] = series.table[days - series.first, columns]
+        return grid
 
     def last_close_day(self, symbol: str, first: date, last: date) -> date | None:
         """The last day from `first` through `last` on which the symbol has a close."""
@@ -140,23 +139,49 @@ class Prices:
                     fact = Close(day, symbol, price_of(close), volume - 1 if volume else None)
                     yield CloseVersion(fact, entry, source, block.withdrawn)
 
+    def _runs(
+        self, column: Column, symbols: Sequence[str], first: date, last: date
+    ) -> Iterator[tuple[slice, _Series, slice]]:
+        """The places of symbols that lie side by side in a table, and their columns in it."""
+        self._load_missing(column, symbols, first, last)
+        found = [self._series.get((column, symbol)) for symbol in symbols]
+        starts = [
+            at
+            for at, (one, two) in enumerate(pairwise([None, *found]))
+            if not (one and two and one.table is two.table and one.column + 1 == two.column)
+        ]
+        for start, stop in pairwise([*starts, len(found)]):
+            if series := found[start]:
+                yield slice(start, stop), series, slice(series.column, series.column + stop - start)
+
+    def _load_missing(
+        self, column: Column, symbols: Sequence[str], first: date, last: date
+    ) -> None:
+        start, end = first.toordinal(), last.toordinal()
+        unread: dict[int, dict[int, str]] = defaultdict(dict)
+        for symbol in symbols:
+            series = self._series.get((column, symbol))
+            is_read = series and series.first <= start and end <= series.last
+            if not is_read and symbol in self.numbers:
+                group, slot = divmod(self.numbers[symbol], GROUP_SIZE)
+                unread[group][slot] = symbol
+        for group, by_slot in unread.items():
+            self._load(column, group, by_slot, first, last)
+
     def _load(
         self, column: Column, group: int, by_slot: dict[int, str], first: date, last: date
     ) -> None:
         # Read whole quarters, as the blocks hold them, so that every block fits the table.
         first, last = date(first.year, (first.month - 1) // 3 * 3 + 1, 1), quarter_end(last)
-        start = first.toordinal()
-        table = np.zeros((len(by_slot), last.toordinal() - start + 1), dtype=np.int64)
-        row_of = np.full(GROUP_SIZE, -1)
-        row_of[list(by_slot)] = np.arange(len(by_slot))
+        start, end, slots = first.toordinal(), last.toordinal(), tuple(sorted(by_slot))
+        table = np.zeros((end - start + 1, len(slots)), dtype=np.int64)
         written_through = 0
         for entry, block in self._history.read(PricesRecorded, [str(group)], first, last):
-            targets = row_of[list(block.slots)]
-            rows = np.flatnonzero(targets >= 0)
+            rows, targets = _shared(block.slots, slots)
             if entry in self._lens.hidden or not len(rows):
                 continue
             days = ordinals_of(block)
-            cells = (targets[rows, None], days - start)
+            cells = days - start if targets is None else (days[:, None] - start, targets)
             values = unpack(block, column, rows)
             pinned = self._lens.pinned(entry)
             if pinned or block.withdrawn or days[0] <= written_through:
@@ -164,8 +189,18 @@ class Prices:
                 for row, day in np.argwhere(counts).tolist() if pinned else ():
                     key = close_key(date.fromordinal(days[day]), by_slot[block.slots[rows[row]]])
                     counts[row, day] = key_text(key) not in pinned
-                values = np.where(counts, 0 if block.withdrawn else values, table[cells])
-            table[cells] = values
+                values = np.where(counts, 0 if block.withdrawn else values, table[cells].T)
+            table[cells] = values.T
             written_through = max(written_through, int(days[-1]))
-        for row, symbol in enumerate(by_slot.values()):
-            self._series[column, symbol] = _Series(start, table[row])
+        for at, slot in enumerate(slots):
+            self._series[column, by_slot[slot]] = _Series(table, at, start, end)
+
+
+@lru_cache(maxsize=64)
+def _shared(held: tuple[int, ...], wanted: tuple[int, ...]) -> tuple[Ints, Ints | None]:
+    """Where the slots in both are among those held, and among those wanted if not all are held."""
+    places = {slot: at for at, slot in enumerate(held)}
+    rows = np.array([places[slot] for slot in wanted if slot in places], dtype=np.int64)
+    if len(rows) == len(wanted):
+        return rows, None
+    return rows, np.flatnonzero([slot in places for slot in wanted])

@@ -6,35 +6,31 @@ from datetime import date
 import numpy as np
 
 from indexledger.domain.calendar import DAY, Calendar
-from indexledger.domain.facts import Action
+from indexledger.projections.actions import ActionColumns
 from indexledger.projections.market import Market
-
-# Actions whose `other` has a price that matters.
-RELATING_KINDS = frozenset({"spin_off", "stock_distribution", "merger"})
 
 
 def gather(
     market: Market, calendar: Calendar, securities: Sequence[str], first: date, last: date
-) -> tuple[date, dict[str, list[Action]], dict[str, str]]:
+) -> tuple[date, dict[str, ActionColumns], dict[str, str]]:
     """The earliest day needed, the actions of everything involved, and spin-offs' parents."""
     earliest = _reach_back(market, securities, first)
-    actions: dict[str, list[Action]] = {}
+    actions: dict[str, ActionColumns] = {}
     parents: dict[str, str] = {}
     unread = list(dict.fromkeys(securities))
     while unread:
         if earliest < first:  # actions go by a session's prices and FX, never a day off's
             earliest = calendar.previous_session(earliest + DAY)
-        found = market.actions(unread, earliest + DAY, last)
+        found = market.action_columns(unread, earliest + DAY, last)
         actions.update(found)
         reach, others = earliest, set()
         for security, own in found.items():
-            for action in own:
-                if action.other and action.kind in RELATING_KINDS:
-                    others.add(other := market.securities.other_in(action))
-                    if action.kind == "spin_off":
-                        parents[other] = security
-                    before = market.last_close_day(other, calendar.previous_session(action.date))
-                    reach = min(reach, before or reach)
+            for action in own.relating:
+                others.add(other := market.securities.other_in(action))
+                if action.kind == "spin_off":
+                    parents[other] = security
+                before = market.last_close_day(other, calendar.previous_session(action.date))
+                reach = min(reach, before or reach)
         unread = sorted(others - set(actions))
         if reach < earliest:
             earliest, unread = reach, [*actions, *unread]

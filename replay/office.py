@@ -15,6 +15,7 @@ from indexledger.domain.entry import (
     encode_seal,
 )
 from indexledger.domain.errors import refusal
+from indexledger.replay.bulk import in_bulk
 from indexledger.replay.ports import Calendars, Clock, Journal, Progress, no_progress
 from indexledger.replay.snapshot import Draft, Snapshot
 
@@ -56,6 +57,7 @@ class Office:
             raise refusal(f"there is no entry {as_known}", f"Give one from 1 to {now.entry}")
         return Snapshot(self.journal, as_known)
 
+    @in_bulk()
     def write(
         self, command: str, reason: str, work: Callable[[Draft], T], dry_run: bool = False
     ) -> Written[T]:

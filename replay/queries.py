@@ -12,6 +12,7 @@ from indexledger.projections.market import Market
 from indexledger.projections.register import last_position
 from indexledger.projections.run import Wanted
 from indexledger.projections.workings import Workings
+from indexledger.replay.bulk import in_bulk
 
 
 def recalculated(market: Market, family: Family, variant: str, until: date) -> dict[date, Decimal]:
@@ -22,6 +23,7 @@ def recalculated(market: Market, family: Family, variant: str, until: date) -> d
     return calculate(market, family, None, min(until, published.day)).levels.get(variant, {})
 
 
+@in_bulk()
 def official_workings(
     market: Market, family: Family, days: Collection[date]
 ) -> dict[tuple[str, date], Workings]:

@@ -11,6 +11,7 @@ from indexledger.api.results import Receipt, Table, receipt
 from indexledger.domain.facts import ALWAYS
 from indexledger.domain.prices import NO_VOLUME
 from indexledger.projections.prices import price_of
+from indexledger.replay.bulk import in_bulk
 from indexledger.replay.changes import Changes
 from indexledger.replay.fact_intake import NAMES
 from indexledger.replay.importing import import_sources
@@ -42,6 +43,7 @@ class ImportReceipt(Receipt):
 
 
 class Importing(Area):
+    @in_bulk()
     def import_files(
         self,
         files: object,

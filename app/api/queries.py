@@ -16,6 +16,7 @@ from indexledger.projections.cases import cases_of
 from indexledger.projections.market import Market
 from indexledger.projections.register import last_position, published_levels
 from indexledger.projections.workings import Valuation
+from indexledger.replay.bulk import in_bulk
 from indexledger.replay.queries import recalculated, workings_on
 
 VIEWS = ("published", "first", "recalculated")
@@ -70,6 +71,7 @@ class Queries(Area):
         families = [register.family(name) for name in ([index] if index else register.needs)]
         return Table(Index, index_rows(market, [v for each in families for v in each.variants]))
 
+    @in_bulk()
     def levels(
         self,
         index: str,
