@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indexledger.domain.facts import Action
 from indexledger.domain.numbers import half_up
 from indexledger.domain.rulebook import TAX_PLACES
 from indexledger.projections.actions import RELATING_KINDS
@@ -29,11 +28,11 @@ class Payments(NamedTuple):
     rows: list[int]
     columns: list[int]
     amounts: list[int]
-    actions: list[Action]
+    places: list[int]  # in the agenda
 
     def between(self, first: int, stop: int) -> "Payments":
         span = slice(bisect_left(self.rows, first), bisect_left(self.rows, stop))
-        return Payments(self.rows[span], self.columns[span], self.amounts[span], self.actions[span])
+        return Payments(self.rows[span], self.columns[span], self.amounts[span], self.places[span])
 
 
 def sort_out(panel: Panel, more: Mapping[int, Actions]) -> tuple[Payments, dict[int, Actions]]:
@@ -57,9 +56,8 @@ def sort_out(panel: Panel, more: Mapping[int, Actions]) -> tuple[Payments, dict[
     for at in np.flatnonzero(is_due & ~is_plain).tolist():
         others.setdefault(rows.item(at), []).append((columns.item(at), actions[at]))
     chosen = agenda.order[is_plain[agenda.order]]
-    plain = list(map(actions.__getitem__, chosen.tolist()))
-    payers, sums = columns[chosen].tolist(), paid[chosen].tolist()
-    return Payments(rows[chosen].tolist(), payers, sums, plain), others
+    plain = (rows[chosen], columns[chosen], paid[chosen], chosen)
+    return Payments._make(each.tolist() for each in plain), others
 
 
 def through_divisor(
@@ -102,13 +100,11 @@ def paid_out(book: Book, payments: Payments) -> dict[int, int]:
     rows, columns, amounts, _ = payments
     held, scale = map(basket.shares.get, columns, repeat(0)), TAX_SCALE * basket.fx_scale
     if book.returns != "gross" or panel.only_currency != book.rules.currency:
-        scale, amounts = (
-            1,
-            [
-                net and net * basket.rate_units(panel.currency(row - 1, column), row - 1, row)[0]
-                for row, column, net in zip(rows, columns, _net(book, payments), strict=True)
-            ],
-        )
+        scale = 1
+        amounts = [
+            net and net * basket.rate_units(panel.currency(row - 1, column), row - 1, row)[0]
+            for row, column, net in zip(rows, columns, _net(book, payments), strict=True)
+        ]
     running = dict(zip(rows, accumulate(map(mul, held, amounts)), strict=True))
     days = map(sub, running.values(), (0, *running.values()))
     return dict(zip(running, map(mul, days, repeat(scale)), strict=True))
@@ -124,16 +120,18 @@ def price_drops(book: Book, payments: Payments) -> Iterator[tuple[int, int, int,
 
 def _net(book: Book, payments: Payments) -> list[int]:
     """What the variant takes of each payment, in price units times TAX_SCALE."""
-    shares = book.basket.shares
+    shares, actions = book.basket.shares, book.panel.actions.all
     if book.returns == "net":
         return [
-            amount * int((1 - book.withholding(row, column, action)) * TAX_SCALE)
+            amount * int((1 - book.withholding(row, column, actions[at])) * TAX_SCALE)
             if column in shares
             else 0
-            for row, column, amount, action in zip(*payments, strict=True)
+            for row, column, amount, at in zip(*payments, strict=True)
         ]
-    ignored = "dividend" if book.returns == "price" else None
+    takes_all = book.returns == "gross"
     return [
-        amount * TAX_SCALE if column in shares and action.kind != ignored else 0
-        for _, column, amount, action in zip(*payments, strict=True)
+        amount * TAX_SCALE
+        if column in shares and (takes_all or actions[at].kind != "dividend")
+        else 0
+        for _, column, amount, at in zip(*payments, strict=True)
     ]

@@ -178,10 +178,8 @@ class _VariantFold:
                 raise fault
         if workings := self.workings.get(row):
             workings.previous = book.valuation(row - 1)
-        opening, members = (
-            Opening(book, row, value, workings and workings.steps),
-            book.basket.shares,
-        )
+        opening = Opening(book, row, value, workings.steps if workings else None)
+        members = book.basket.shares
         if not workings:
             opening.reinvest(self._timetable.payments.between(row, row + 1))
             opening.apply(self._timetable.others.get(row, []))
