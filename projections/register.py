@@ -69,6 +69,10 @@ class Register:
     def family(self, name: str) -> Family:
         """The family with this id, variant or full name."""
         found = name if name in self.needs else self.owners.get(name) or self._titled(name)
+        return self.with_id(found)
+
+    def with_id(self, found: str) -> Family:
+        """Unlike `family`, this does not read every family's names."""
         if found not in self._families:
             adopted = [event for _, event in self._history.read(RulebookAdopted, [found])]
             defined = max(at for at, edition in enumerate(adopted) if edition.defines)

@@ -1,28 +1,32 @@
 """Publishing only what has passed the checks."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 
 from indexledger.domain.calendar import DAY
 from indexledger.domain.facts import CASH_PREFIX
 from indexledger.domain.family import Family
 from indexledger.projections.checks.findings import CHECKS
+from indexledger.projections.history import History
 from indexledger.projections.market import Market
 from indexledger.projections.register import last_position
 from indexledger.replay.checking import Checked, Inspection, Limits
 from indexledger.replay.office import Office
+from indexledger.replay.ports import Calendars
 from indexledger.replay.publication import Publication
 from indexledger.replay.publish import publish
 from indexledger.replay.snapshot import Draft
 from indexledger.replay.sources import Source
+from indexledger.replay.spread import Crew
 
 
-@dataclass
+@dataclass(frozen=True)
 class Closed:
     publications: list[Publication]
-    findings: list[Checked] = field(default_factory=list)
-    held: list[str] = field(default_factory=list)
+    findings: list[Checked]
+    held: list[str]
 
 
 def check_and_publish(
@@ -32,38 +36,55 @@ def check_and_publish(
     limits: Limits,
     against: Sequence[Source],
     may_hold: bool,
+    crew: Crew | None = None,
 ) -> Closed:
     """The checks see a trial publication, so that they know the members that it brings in.
 
     An error on a day that it would publish holds back that family, and those that hold it.
     """
     trial = Draft(draft.before, draft.now)
-    closed, market = Closed(publish(trial, office, names, None)), Market(trial)
-    faults = [Publication(each.family, faults=each.faults) for each in closed.publications]
-    ids = [each.family for each in closed.publications]
-    firsts = {name: _first_unpublished(draft, market.register.family(name)) for name in ids}
-    for first in sorted(set(firsts.values())):
-        group = [name for name in ids if firsts[name] == first]
-        lasts = {name: _first_unpublished(trial, market.register.family(name)) for name in group}
-        inspection = Inspection(market, draft.before, office.calendars, group, first, date.max)
-        others = against if max(lasts.values()) > first else ()
-        for found, families in inspection.run(draft.now.date(), limits, others):
-            if families and not set(families) & set(group):
-                continue  # of a member index, for a day that it has published
-            if (found, families) not in closed.findings:
-                closed.findings.append((found, families))
-            if may_hold and CHECKS[found.check] == "error":
-                day = found.since or found.day
-                closed.held += [n for n in group if n in (families or group) and day < lasts[n]]
-    closed.held = [n for n in ids if set(market.register.with_members([n])) & set(closed.held)]
-    if not closed.held:
+    tried, market = publish(trial, office, names, None, crew), Market(trial)
+    ids = [each.family for each in tried]
+    findings, stopped = _inspect(trial, market, office.calendars, ids, limits, against)
+    held: dict[str, None] = {}
+    for name in ids if may_hold else ():  # each comes after those that it holds
+        if name in stopped or any(member in held for member in market.register.needs[name]):
+            held[name] = None
+    if not held:
         draft.add(*trial.events)
         draft.summary, draft.warnings = trial.summary, trial.warnings
-        return closed
-    free, draft.summary = [name for name in ids if name not in closed.held], "Nothing published"
-    closed.publications = publish(draft, office, free, None) if free else []
-    closed.publications += [each for each in faults if each.family in closed.held]
-    return closed
+        return Closed(tried, findings, [])
+    free, draft.summary = [name for name in ids if name not in held], "Nothing published"
+    published = publish(draft, office, free, None, crew) if free else []
+    faults = [Publication(each.family, faults=each.faults) for each in tried if each.family in held]
+    return Closed(published + faults, findings, list(held))
+
+
+def _inspect(
+    trial: Draft,
+    market: Market,
+    calendars: Calendars,
+    ids: list[str],
+    limits: Limits,
+    against: Sequence[Source],
+) -> tuple[list[Checked], set[str]]:
+    """The findings, and the families with an error on a day that the trial publishes."""
+    groups: dict[date, dict[str, date]] = defaultdict(dict)  # by first new day, each one's end
+    for family in map(market.register.family, ids):
+        first = _first_unpublished(trial.before, family)
+        groups[first][family.id] = _first_unpublished(trial, family)
+    findings: dict[Checked, None] = {}
+    stopped: set[str] = set()
+    for first, ends in sorted(groups.items()):
+        inspection = Inspection(market, trial.before, calendars, list(ends), first, date.max)
+        others = against if max(ends.values()) > first else ()
+        for found, families in inspection.run(trial.now.date(), limits, others):
+            # With none, it is of a member index, for a day that it has published.
+            if own := [name for name in families or ends if name in ends]:
+                findings[found, families] = None
+            if CHECKS[found.check] == "error":
+                stopped.update(name for name in own if (found.since or found.day) < ends[name])
+    return list(findings), stopped
 
 
 def is_behind(market: Market, family: Family, expected: date | None) -> bool:
@@ -81,6 +102,6 @@ def is_behind(market: Market, family: Family, expected: date | None) -> bool:
     return bool(market.closes(traded, due, last).any())
 
 
-def _first_unpublished(draft: Draft, family: Family) -> date:
-    published = last_position(draft, family.id)
+def _first_unpublished(history: History, family: Family) -> date:
+    published = last_position(history, family.id)
     return published.day + DAY if published else family.start

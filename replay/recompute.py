@@ -143,7 +143,7 @@ class _Audit:
         is_current = self._oldest_version == RULES_VERSION
         if self._is_settled or (is_current and self._replayed_whole_in == entry):
             return
-        course = Course(market, market.register.family(self._id))
+        course = Course(market, market.register.with_id(self._id))
         if not (finding := self._compared(market, course, date.min, entry)):
             return
         if is_current:
@@ -172,7 +172,7 @@ class _Audit:
         counts.update(levels=len(levels), checkpoints=len(checkpoints))
         counts.update(selections=sum(isinstance(e, CandidatesAssessed) for e in events))
         try:
-            course = Course(market, market.register.family(self._id))
+            course = Course(market, market.register.with_id(self._id))
             for cause in selection_faults(market, course, entry, events, self._period):
                 return Finding(entry, self._id, cause)
         except Refusal as error:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from indexledger.adapters.cluster import hired
 from indexledger.adapters.readers import ReadOptions, read_sources
 from indexledger.adapters.readers.inputs import files_in
 from indexledger.adapters.readers.report import Unreadable
@@ -54,13 +55,16 @@ class Daily(Area):
         despite_findings: str | None = None,
         currency: str | None = None,
         options: ReadOptions | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
     ) -> DayReceipt:
         """Import a folder, check the new days, publish and deliver. A second run changes nothing.
 
         An error among the findings holds its families back, unless `despite_findings` gives a
         reason for the record. A family is `behind` if it owes a level through `expect`, or for a
         day on which any member has a close. If bad data stops one family, the others go out, and
-        then `Refusal` is raised with this as its `receipt`.
+        then `Refusal` is raised with this as its `receipt`. `workers` processes, or the Dask
+        cluster at `scheduler`, share the calculation of the levels.
         """
         office, names, formats = self._office, names_in(indices), formats_in(formats)
         limits, due = limits_of(move_percent, None, None), day_of(expect) if expect else None
@@ -69,17 +73,20 @@ class Daily(Area):
         before = office.snapshot()
         Market(before).register.with_members(names)  # a misspelt index stops it before it records
         others = read_sources(as_list(against)) if as_list(against) else []
-        imported = self._import_folder(Path(folder), currency, options or ReadOptions())
         may_hold = despite_findings is None
-        try:
-            written = office.write(
-                "publish",
-                REASON if may_hold else f"{REASON}, despite any findings: {despite_findings}",
-                lambda draft: check_and_publish(draft, office, names, limits, others, may_hold),
-            )
-        except Refusal as error:
-            error.receipt = imported
-            raise
+        with hired(office.journal, workers, scheduler) as crew:
+            imported = self._import_folder(Path(folder), currency, options or ReadOptions())
+            try:
+                written = office.write(
+                    "publish",
+                    REASON if may_hold else f"{REASON}, despite any findings: {despite_findings}",
+                    lambda new: check_and_publish(
+                        new, office, names, limits, others, may_hold, crew
+                    ),
+                )
+            except Refusal as error:
+                error.receipt = imported
+                raise
         closed, market = written.result, self._market()
         faults = [fault for each in closed.publications for fault in each.faults]
         ids = market.register.with_members(names) if names else market.register.ids
@@ -92,7 +99,8 @@ class Daily(Area):
         except OSError as error:
             cause = f"the files cannot be delivered ({error})"
             faults += refusal(cause, "Check the folder and the disk, and run this again").faults
-        free = (market.register.family(name) for name in ids if name not in closed.held)
+        held = set(closed.held)
+        free = (market.register.family(name) for name in ids if name not in held)
         done = receipt(
             DayReceipt,
             written,

@@ -83,6 +83,8 @@ def end_of_day(
         typer.Option(metavar="REASON", help="Publish whatever the checks find, and record why."),
     ] = None,
     currency: options.CurrencyOption = None,
+    workers: options.WorkersOption = None,
+    scheduler: options.SchedulerOption = None,
     ledger: LedgerOption = None,
     *,
     reading: ReadOptions,
@@ -104,6 +106,8 @@ def end_of_day(
                 despite_findings=despite_findings,
                 currency=currency,
                 options=reading,
+                workers=workers,
+                scheduler=scheduler,
             )
     except Refusal as error:
         if hasattr(error.receipt, "delivered"):

@@ -4,7 +4,7 @@ import os
 import pickle
 import subprocess
 import sys
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from functools import partial
 
 import pytest
@@ -96,10 +96,21 @@ def test_the_commands_take_a_scheduler(cli, cluster, unpublished, tmp_path):
     alone = book.filled(tmp_path / "alone.db", unpublished)
     correct = ["correct", "--price", "S00", "2024-05-01", "130", "--reason", "Vendor error"]
     ruling = ["--decision", "catch-up", "--approved-by", "Index Committee"]
-    for command in (["publish"], correct + ruling, ["verify"]):
+    (tmp_path / "in").mkdir()
+    book.write_prices(tmp_path / "in" / "closes.csv", [date(2024, 7, 1)])
+    for command in (["publish"], correct + ruling, ["end-of-day", tmp_path / "in"], ["verify"]):
         assert cli(*command, "--scheduler", cluster.address).code == 0
         assert cli(*command, "--ledger", alone).code == 0
     assert book.events_of(tmp_path / "book.db") == book.events_of(alone)
+    assert "2024-07-01" in cli("levels", "TOP").out
+
+
+def test_the_end_of_a_day_calculates_on_workers(cli, unpublished, doom, tmp_path):
+    book.filled(tmp_path / "book.db", unpublished)
+    (tmp_path / "in").mkdir()
+    doom(grave := tmp_path / "grave")
+    assert cli("end-of-day", tmp_path / "in", "F0", "--workers", 2).code == 0
+    assert int(grave.read_text()) != os.getpid()
 
 
 def test_a_script_with_no_main_guard_runs_once(unpublished, write, tmp_path):
