@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO, Any
 from uuid import uuid4
 
+from indexledger.adapters.paths import refusal_for, using
 from indexledger.domain.entry import Stored
 from indexledger.domain.errors import Fault, Refusal
 from indexledger.replay.chain import Omitted
@@ -31,7 +32,9 @@ def write_export(path: Path, head: str, rows: Iterable[Stored]) -> None:
 @contextmanager
 def read_export(path: Path) -> Iterator[tuple[str, Iterator[Stored | Omitted]]]:
     """The head that the file ends with, and its rows."""
-    with gzip.open(path) as file:
+    with using(path):
+        file = gzip.open(path)  # noqa: SIM115
+    with file:
         with _reading(path, "an export"):
             head = str(_header(file.readline(1000), EXPORT, path)["head"])
         yield head, _rows(file, path, "an export")
@@ -104,21 +107,24 @@ def _reading(path: Path, what: str) -> Iterator[None]:
     except (*DAMAGE, gzip.BadGzipFile, zipfile.BadZipFile):
         cause = f"it is not {what}, or it is damaged or cut short"
         raise Refusal(Fault(cause, "Get another copy of the file", str(path))) from None
+    except OSError as error:
+        raise refusal_for(error, path) from None
 
 
 @contextmanager
 def _created(path: Path) -> Iterator[IO[bytes]]:
     """The file appears whole or not at all, and never in place of another."""
-    if path.exists():
-        raise Refusal(Fault("it already exists", "Name a new file", str(path)))
-    if not path.parent.is_dir():
-        raise Refusal(Fault("its folder does not exist", "Create the folder", str(path)))
-    partial = path.with_name(f".{path.name}.{uuid4().hex}")
-    try:
-        with partial.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    with using(path):
+        if path.exists():
+            raise Refusal(Fault("it already exists", "Name a new file", str(path)))
+        if not path.parent.is_dir():
+            raise Refusal(Fault("its folder does not exist", "Create the folder", str(path)))
+        partial = path.with_name(f".{uuid4().hex}.partial")
+        try:
+            with partial.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)

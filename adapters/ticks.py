@@ -3,47 +3,63 @@
 import csv
 import json
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from datetime import UTC, datetime, tzinfo
 from decimal import Decimal
-from io import BufferedReader, RawIOBase
+from functools import partial
+from io import BufferedReader, RawIOBase, TextIOWrapper
+from itertools import chain, islice
+from pathlib import Path
 from queue import Empty, Queue
 from threading import Thread
+from typing import cast
 
+from indexledger.adapters.paths import using
+from indexledger.adapters.readers.encodings import evident_encoding
+from indexledger.adapters.readers.inputs import STANDARD_INPUT
+from indexledger.adapters.readers.limits import MOST_TITLE_ROWS
 from indexledger.domain.errors import Fault, Refusal
 from indexledger.domain.ticks import Tick, is_price
 
 FIELDS = ("time", "symbol", "price")
-MOST_LINE_BYTES = 64 * 1024
+SEPARATORS = ",;\t|"
+MOST_LINE_CHARACTERS = 64 * 1024
 MOST_TICKS_QUEUED = 100_000
 HEARTBEAT_SECONDS = 0.25
 _NUMBER = re.compile(r"\d{1,20}(\.\d{1,30})?([eE][-+]?\d{1,2})?")
 _INSTANT = re.compile(r"(19|2[01])\d\d-\d\d-\d\d[T ]\d\d:\d\d.*")
+_STAMPED_ROW = re.compile(r"\d\d:\d\d.*[,;\t|]\s*\"?\d+[.,]?\d*\"?\s*$")
+
+Line = tuple[int, str]
+Parse = Callable[[str], Mapping[str, object]]
 
 
 class _BadLine(Exception):
     """Its arguments are the cause and the remedy."""
 
 
+def open_ticks(path: str) -> RawIOBase:
+    """Unbuffered, as a buffer cannot be closed while a thread waits on it for the next tick."""
+    if path == STANDARD_INPUT:
+        return cast("RawIOBase", getattr(sys.stdin.buffer, "raw", sys.stdin.buffer))
+    with using(path):
+        return Path(path).open("rb", buffering=0)
+
+
 def read_ticks(
     stream: RawIOBase, name: str, zone: tzinfo | None, on_fault: Callable[[Fault], None]
 ) -> Iterator[Tick]:
     """A bad line is reported and passed over. `zone` is that of times with no offset."""
-    parse: Callable[[str], Mapping[str, object]] | None = None
-    for row, line in enumerate(_lines(stream), 1):
+    lines = ((row, text) for row, text in enumerate(_lines(stream), 1) if not _is_blank(text))
+    parse, first = _layout(lines, name)
+    for row, text in chain(first, lines):
         try:
-            if not (text := _decoded(line)):
-                continue
-            if parse is None and not text.startswith("{"):
-                parse = _csv_rows(text)
-                continue
-            parse = parse or _json_row
+            _check(text)
             yield _tick(parse(text), zone)
         except _BadLine as bad:
-            fault = Fault(bad.args[0], bad.args[1], name, row)
-            if parse is None:
-                raise Refusal(fault) from None
-            on_fault(fault)
+            on_fault(Fault(bad.args[0], bad.args[1], name, row))
 
 
 def with_clock(ticks: Iterable[Tick]) -> Iterator[Tick | datetime]:
@@ -73,44 +89,64 @@ def with_clock(ticks: Iterable[Tick]) -> Iterator[Tick | datetime]:
             yield item
 
 
-def _lines(raw: RawIOBase) -> Iterator[bytes]:
+def _lines(raw: RawIOBase) -> Iterator[str]:
     """Of a line that is too long, only the start is kept."""
-    stream = BufferedReader(raw)
-    while line := stream.readline(MOST_LINE_BYTES):
+    buffer = BufferedReader(raw)
+    stream = TextIOWrapper(buffer, evident_encoding(buffer.peek()) or "utf-8", "replace")
+    while line := stream.readline(MOST_LINE_CHARACTERS):
         rest = line
-        while len(rest) == MOST_LINE_BYTES and not rest.endswith(b"\n"):
-            rest = stream.readline(MOST_LINE_BYTES)
-        yield line
+        while len(rest) == MOST_LINE_CHARACTERS and not rest.endswith("\n"):
+            rest = stream.readline(MOST_LINE_CHARACTERS)
+        yield line.lstrip("\ufeff")
 
 
-def _decoded(line: bytes) -> str:
-    if len(line) >= MOST_LINE_BYTES:
-        raise _BadLine(f"the line is over {MOST_LINE_BYTES:,} bytes", "Send one tick a line")
+def _is_blank(line: str) -> bool:
+    return not line.strip(SEPARATORS + " \n\x1a")
+
+
+def _check(line: str) -> None:
+    if len(line) >= MOST_LINE_CHARACTERS:
+        cause = f"the line is over {MOST_LINE_CHARACTERS:,} characters"
+        raise _BadLine(cause, "Send one tick a line")
+    if "\ufffd" in line:
+        raise _BadLine("the line is not UTF-8 or UTF-16 text", "Send it as UTF-8")
+
+
+def _layout(lines: Iterator[Line], name: str) -> tuple[Parse, list[Line]]:
+    """Read past any titles. Gives how to parse the ticks, and the first if it has been read."""
+    titles = []
+    for row, text in islice(lines, MOST_TITLE_ROWS + 1):
+        if text.lstrip().startswith("{"):
+            return _json_row, [(row, text)]
+        for separator in SEPARATORS:
+            with suppress(_BadLine):
+                names = [cell.lower() for cell in _cells(text, separator)]
+                if all(names.count(field) == 1 for field in FIELDS):
+                    return partial(_csv_row, names, separator), []
+        titles.append(row)
+        if _STAMPED_ROW.search(text):  # a tick, so no header is to come
+            break
+    if titles:
+        cause = "it starts with neither a JSON object nor a header for ticks"
+        raise Refusal(Fault(cause, f"Start with the line {','.join(FIELDS)}", name, titles[0]))
+    return _json_row, []
+
+
+def _cells(text: str, separator: str) -> list[str]:
     try:
-        return line.decode().lstrip("\ufeff").strip()
-    except UnicodeDecodeError:
-        raise _BadLine("the line is not UTF-8 text", "Send plain CSV or JSON Lines") from None
-
-
-def _cells(text: str) -> list[str]:
-    try:
-        return [cell.strip() for cell in next(csv.reader([text]))]
+        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
     except csv.Error:
         raise _BadLine("the line is not valid CSV", "Send one tick a line") from None
+    return [cell.strip() for cell in cells]
 
 
-def _csv_rows(header: str) -> Callable[[str], Mapping[str, object]]:
-    names = [cell.lower() for cell in _cells(header)]
-    if any(names.count(field) != 1 for field in FIELDS):
-        cause = "the first line is neither a JSON object nor a header for ticks"
-        raise _BadLine(cause, f"Start with the line {','.join(FIELDS)}")
-
-    def row(text: str) -> Mapping[str, object]:
-        if len(cells := _cells(text)) != len(names):
-            cause = f"the line has {len(cells)} cells, and the header {len(names)}"
-            raise _BadLine(cause, "Write prices with a decimal point and no separators")
-        return dict(zip(names, cells, strict=True))
-
+def _csv_row(names: list[str], separator: str, text: str) -> Mapping[str, object]:
+    if len(cells := _cells(text, separator)) != len(names):
+        cause = f"the line has {len(cells)} cells, and the header {len(names)}"
+        raise _BadLine(cause, "Write prices with a decimal point and no separators")
+    row = dict(zip(names, cells, strict=True))
+    if separator == ";" and re.fullmatch(r"\d+,\d+", row["price"]):  # a continental spreadsheet
+        row["price"] = row["price"].replace(",", ".")
     return row
 
 
@@ -128,7 +164,7 @@ def _tick(row: Mapping[str, object], zone: tzinfo | None) -> Tick:
     for field in FIELDS:
         if not (isinstance(row.get(field), str) and row[field]):
             raise _BadLine(f"the tick has no {field}", f"Give {', '.join(FIELDS)} for each")
-    time, symbol, price = (str(row[field]) for field in FIELDS)
+    time, symbol, price = (str(row[field]).strip() for field in FIELDS)
     if not (_NUMBER.fullmatch(price) and is_price(Decimal(price))):
         raise _BadLine(f"{price[:40]!r} is not a price", "Give a number above zero")
     return Tick(_instant(time, zone), symbol, Decimal(price))

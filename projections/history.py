@@ -55,5 +55,9 @@ class Lens:
         binding = (p.keys for p in self.pins if entry > p.entry or entry in p.held_back)
         return frozenset().union(*binding)
 
+    def counts(self, entry: int, key: Key) -> bool:
+        """Whether this entry's version of the key is seen."""
+        return entry not in self.hidden and key_text(key) not in self.pinned(entry)
+
 
 CLEAR = Lens()

@@ -170,7 +170,7 @@ def rebalances(
     found: dict[date, Rebalance] = {}
     for entry, event in history.read(RebalanceDecided, [family], since, until):
         day = event.rebalance.day
-        if entry in lens.hidden or key_text(rebalance_key(day, family)) in lens.pinned(entry):
+        if not lens.counts(entry, rebalance_key(day, family)):
             continue
         if event.withdrawn:
             found.pop(day, None)

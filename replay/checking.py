@@ -8,13 +8,15 @@ from itertools import chain
 from indexledger.domain.calendar import DAY, Calendar
 from indexledger.domain.errors import Refusal
 from indexledger.domain.events import PricesRecorded, RulebookAdopted
-from indexledger.domain.facts import Acceptance
+from indexledger.domain.facts import Acceptance, Settlement
 from indexledger.domain.family import Family
 from indexledger.domain.prices import quarter_end
-from indexledger.projections.checks import moves, silences, upkeep
+from indexledger.domain.roll import root_of
+from indexledger.projections.checks import moves, settlements, silences, upkeep
 from indexledger.projections.checks.findings import CHECKS, Found
 from indexledger.projections.checks.members import Members
 from indexledger.projections.checks.series import Series, series_of
+from indexledger.projections.futures import Settlements
 from indexledger.projections.market import Market
 from indexledger.projections.prices import price_of
 from indexledger.projections.register import last_position
@@ -58,6 +60,10 @@ class Inspection:
             name: Members(market, market.register.family(name), self._first, self._last)
             for name in ids
         }
+        self._contracts = {
+            name: settlements.contracts_held(market, market.register.family(name), first, last)
+            for name in ids
+        }
 
     def run(self, today: date, limits: Limits, against: Sequence[Source] = ()) -> list[Checked]:
         """The most telling kinds come first, each in date order."""
@@ -68,6 +74,7 @@ class Inspection:
             *(moves.repeated_dividends(market, each) for each in series),
             *(silences.stale_prices(market, each, limits.stale_sessions) for each in series),
             silences.gaps(market, series, self._first, self._calendar),
+            self._settlements(limits),
             disagreements(market, against, first, last, limits.tolerance_bp),
             *(self._upkeep(market.register.family(name), series) for name in self._members),
         )
@@ -82,6 +89,17 @@ class Inspection:
         held = {security for members in self._members.values() for security in members.spans}
         wanted = sorted(held) if self._is_limited else self._market.securities.everyone()
         return list(series_of(self._market, wanted, self._first, self._last, self._asked[1]))
+
+    def _settlements(self, limits: Limits) -> Iterator[Found]:
+        market, held = self._market, self._contracts.values()
+        roots, facts = {root_of(contract) for each in held for contract in each}, market.facts
+        by_root = facts.of_each(Settlement, roots) if self._is_limited else facts.of_all(Settlement)
+        rows = settlements.by_contract(chain.from_iterable(by_root.values()))
+        for contract, own in rows.items():
+            yield from settlements.jumps(contract, own, limits.fall)
+        for contract, days in chain.from_iterable(each.items() for each in held):
+            own = rows.get(contract, [])
+            yield from settlements.silences(market, contract, own, days, limits.stale_sessions)
 
     def _upkeep(self, family: Family, everyone: list[Series]) -> Iterator[Found]:
         market, members = self._market, self._members[family.id]
@@ -115,9 +133,11 @@ class Inspection:
     def _is_settled(self, found: Found) -> bool:
         """An acceptance vouches for one close, and lapses if that is corrected."""
         accepted = self._market.facts.of(Acceptance)
-        if not (accepted and found.security):
+        if not (accepted and (found.security or found.contract)):
             return False
-        units = int(self._market.closes([found.security], found.day, found.day)[0, 0])
+        if found.contract:
+            return Settlements(self._market).acceptance(found.subject, found.day) in accepted
+        units = int(self._market.closes([found.security or ""], found.day, found.day)[0, 0])
         return Acceptance(found.day, found.subject, price_of(units)) in accepted
 
     def _has_ended(self, found: Found) -> bool:
@@ -127,27 +147,36 @@ class Inspection:
         last_close = self._market.last_close_day(found.security or "", date.max)
         return found.day - (last_close or found.day) > ENDED_AFTER
 
+    def _bears_on(self, found: Found, family: str) -> bool:
+        since = found.since or found.day
+        if found.contract:
+            held = self._contracts[family].get(found.subject, ())
+            return any(since <= day <= found.day for day in held)
+        is_member = self._members[family].counts(found.security or "", since, found.day)
+        return is_member or family == found.family
+
+    def _matters_unheld(self, found: Found) -> bool:
+        if found.security or found.contract:
+            return not (self._is_limited or self._has_ended(found))
+        return True
+
     def _merged(self, kept: list[Found]) -> list[Checked]:
         families: dict[Found, set[str]] = {}
         for found in kept:
-            holders = {
-                name
-                for name, members in self._members.items()
-                if name == found.family
-                or members.counts(found.security or "", found.since or found.day, found.day)
-            }
-            if holders or not (found.security and (self._is_limited or self._has_ended(found))):
+            holders = {name for name in self._members if self._bears_on(found, name)}
+            if holders or self._matters_unheld(found):
                 families.setdefault(found._replace(family=None), set()).update(holders)
         rank = list(CHECKS).index
         return sorted(_folded(families), key=lambda each: (rank(each[0].check), each[0][1:3]))
 
 
 def _folded(families: dict[Found, set[str]]) -> Iterator[Checked]:
-    """A security that is often stale or missing is one finding, so that it drowns no other."""
+    """A security or root that is often stale or missing is one finding, lest it drown others."""
     alike: dict[object, list[Found]] = {}
     for found in sorted(families, key=lambda found: found.day):
-        recurs = found.check in ("stale-price", "gap") and found.security
-        alike.setdefault((found.check, found.security) if recurs else found, []).append(found)
+        whose = root_of(found.subject) if found.contract else found.security
+        recurs = found.check in ("stale-price", "gap") and whose
+        alike.setdefault((found.check, whose) if recurs else found, []).append(found)
     for *earlier, last in alike.values():
         holders = tuple(sorted(set().union(*(families[found] for found in (*earlier, last)))))
         if earlier:

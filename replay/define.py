@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
+from indexledger.domain.currency_codes import currency_warnings
 from indexledger.domain.entry import SourceFile
 from indexledger.domain.errors import Fault, Refusal, refusal
 from indexledger.domain.events import FamilyNamed, RulebookAdopted
+from indexledger.domain.facts import CASH_PREFIX
 from indexledger.domain.family import Family
 from indexledger.domain.rulebook import Rulebook
 from indexledger.projections.market import Market
@@ -93,6 +95,8 @@ def _adopt(
         raise Refusal(*faults)
     record_calendars(draft, calendars, rules, effective)
     draft.sources.append(file.source)
+    cash = [s.removeprefix(CASH_PREFIX) for s in rules.named_symbols if s.startswith(CASH_PREFIX)]
+    draft.warnings += currency_warnings([rules.currency, *cash])
     draft.add(
         FamilyNamed(family=family, name=rules.name, variants=tuple(rules.variants), uses=uses),
         RulebookAdopted(

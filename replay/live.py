@@ -18,6 +18,7 @@ from indexledger.projections.register import last_position
 from indexledger.projections.run import Wanted
 from indexledger.projections.workings import Workings
 from indexledger.replay.calendars import recorded_span
+from indexledger.replay.naming import variants_named
 
 Feed = Iterable[Tick | datetime]
 
@@ -33,7 +34,9 @@ def live_levels(
 ) -> Iterator[LiveLevel]:
     """A named index that cannot run is refused. With none named, it is left out."""
     register = market.register
-    shown = _variants(market, names)
+    if not register.ids:
+        raise refusal("no index is defined", "Run `indexledger define` first")
+    shown = variants_named(register, names)
     items = map(_checked, feed)
     if (first := next(items, None)) is None:
         return
@@ -59,16 +62,6 @@ def live_levels(
     for left_out in faults.values():
         on_left_out(str(left_out))
     yield from Cycles(board, pricers, running, wait, on_ignored).run(chain([first], items))
-
-
-def _variants(market: Market, names: Sequence[str]) -> list[str]:
-    register = market.register
-    if not register.ids:
-        raise refusal("no index is defined", "Run `indexledger define` first")
-    if not names:
-        return list(register.owners)
-    each = ([name] if name in register.owners else register.family(name).variants for name in names)
-    return list(dict.fromkeys(chain.from_iterable(each)))
 
 
 def _day_of(instant: datetime, family: Family) -> date:

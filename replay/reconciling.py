@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from indexledger.domain.actions import CASH_KINDS
+from indexledger.domain.actions import CASH_KINDS, SPLIT_KINDS
 from indexledger.domain.calendar import DAY
 from indexledger.domain.errors import some
 from indexledger.domain.facts import LEAVING_KINDS
@@ -99,8 +99,12 @@ def _actions(market: Market, today: Workings) -> Iterator[str]:
         line, action = lines.get(step.security), step.action
         change = step.shares_before * (step.q_before - step.q_after) * (line.fx if line else 1)
         tax = f" after {plain(step.terms.w * 100)}% tax" if step.terms.w else ""
-        is_sized = change and (action.kind not in LEAVING_KINDS or action.price is not None)
-        yield f"{action}" + (f", worth {_bp(change, previous)} bp{tax}" if is_sized else "")
+        if action.kind in SPLIT_KINDS:
+            yield f"{action}, which changes the shares and not their value"
+        elif change and (action.kind not in LEAVING_KINDS or action.price is not None):
+            yield f"{action}, worth {_bp(change, previous)} bp{tax}"
+        else:
+            yield str(action)
     applied = {step.action for step in steps}
     for own in market.actions(list(lines), previous.day + DAY, today.day).values():
         for action in own:

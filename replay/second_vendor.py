@@ -8,10 +8,12 @@ import numpy as np
 
 from indexledger.domain.actions import CASH_KINDS, SPLIT_KINDS
 from indexledger.domain.errors import Refusal, refusal
-from indexledger.domain.facts import Action, FxRate
+from indexledger.domain.facts import Action, FxRate, Settlement
 from indexledger.domain.numbers import plain
 from indexledger.domain.prices import Ints
+from indexledger.domain.roll import contract_name
 from indexledger.projections.checks.findings import Found, correct_or_accept, runs
+from indexledger.projections.futures import Settlements
 from indexledger.projections.market import Market
 from indexledger.projections.prices import price_of
 from indexledger.replay.sources import PriceRows, Source
@@ -30,7 +32,9 @@ def disagreements(
     for comparison in comparisons:
         yield from comparison.findings()
     if sources and not any(comparison.compared for comparison in comparisons):
-        cause = "the other vendor has no close, action or rate in common with the ledger"
+        cause = (
+            "the other vendor has no close, action, rate or settlement in common with the ledger"
+        )
         raise refusal(cause, "Check its symbols, and the period")
 
 
@@ -39,17 +43,21 @@ class _Comparison:
         self, market: Market, source: Source, first: date, last: date, tolerance_bp: float
     ) -> None:
         self._market, self._source, self._first, self._last = market, source, first, last
-        self._tolerance = tolerance_bp / 10_000
+        self._tolerance, self._settlements = tolerance_bp / 10_000, Settlements(market)
         self.compared = 0
 
     def findings(self) -> Iterator[Found]:
         if self._source.prices:
             yield from self._prices(self._source.prices)
         for fact, _, _ in self._source.facts:
-            if isinstance(fact, Action) and self._first <= fact.date <= self._last:
+            if not self._first <= fact.date <= self._last:
+                continue
+            if isinstance(fact, Action):
                 yield from self._action(fact)
-            if isinstance(fact, FxRate) and self._first <= fact.date <= self._last:
+            elif isinstance(fact, FxRate):
                 yield from self._rate(fact)
+            elif isinstance(fact, Settlement):
+                yield from self._settlement(fact)
 
     def _prices(self, rows: PriceRows) -> Iterator[Found]:
         within = (rows.days >= self._first.toordinal()) & (rows.days <= self._last.toordinal())
@@ -108,6 +116,16 @@ class _Comparison:
                 cause = f"is {plain(ours, 6)}, but {self._source.name} has {theirs.rate:f}"
                 remedy = "If the other vendor is right, mend it with `indexledger correct`"
                 yield Found(CHECK, theirs.date, f"{theirs.base}/{theirs.quote}", cause, remedy)
+
+    def _settlement(self, theirs: Settlement) -> Iterator[Found]:
+        contract, day = contract_name(theirs.root, theirs.contract_month), theirs.date
+        ours = self._settlements.latest(contract, day)
+        if ours and ours.date == day:
+            self.compared += 1
+            if abs(Fraction(theirs.settle) / Fraction(ours.settle) - 1) > self._tolerance:
+                cause = f"settled at {ours.settle:f}, but {self._source.name} has {theirs.settle:f}"
+                remedy = correct_or_accept(contract, day)
+                yield Found(CHECK, day, contract, cause, remedy, contract=True)
 
 
 def _terms(action: Action) -> tuple[str, Fraction]:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from indexledger.adapters.readers.options import ReadOptions
+from indexledger.adapters.readers.options import ReadOptions, Withdrawals
 
 if TYPE_CHECKING:
     import datetime as dt
@@ -22,11 +22,13 @@ __all__ = ["ReadOptions", "read_levels", "read_sources", "read_text"]
 _DEFAULTS = ReadOptions()
 
 
-def read_sources(inputs: Iterable[object], options: ReadOptions = _DEFAULTS) -> list[Source]:
+def read_sources(
+    inputs: Iterable[object], options: ReadOptions = _DEFAULTS, withdraw: bool = False
+) -> list[Source]:
     """Read files, folders, frames, or "-" for standard input. Bad input becomes `faults`."""
     from indexledger.adapters.readers import sources
 
-    return sources.read_sources(inputs, options)
+    return sources.read_sources(inputs, Withdrawals(**vars(options)) if withdraw else options)
 
 
 def read_levels(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indexledger.adapters.readers.options import ReadOptions
+from indexledger.adapters.readers.options import ReadOptions, Withdrawals
 from indexledger.adapters.readers.report import Report
 from indexledger.adapters.readers.vendors import Vendor
 from indexledger.domain.actions import SPLIT_KINDS
@@ -39,7 +39,7 @@ def declared_or_known(
     vendor: Vendor | None, gives_splits: bool, options: ReadOptions, report: Report
 ) -> str:
     """What a file's closes are adjusted for."""
-    if options.withdraw:
+    if isinstance(options, Withdrawals):
         return "none"
     if vendor and vendor.adjusted == "none":
         report.note(f"Closes are from {vendor.name}'s as-traded column, not its adjusted one")

@@ -1,15 +1,19 @@
 """Securities and attributes: one fact for each cell that is filled."""
 
+import datetime as dt
 import re
 from collections.abc import Iterator
 
 from indexledger.adapters.readers import cells, headers, numbers
+from indexledger.adapters.readers.dates import looks_like_a_date, read_dates
 from indexledger.adapters.readers.layouts import Layout
-from indexledger.adapters.readers.report import Unreadable, shown
+from indexledger.adapters.readers.report import BadCell, Unreadable, shown
 from indexledger.adapters.readers.rows import Row, rows_of
 from indexledger.adapters.readers.tables import Table
 from indexledger.domain.facts import Attribute, Detail
 from indexledger.replay.sources import FactRow
+
+Dates = dict[tuple[str, str], dt.date | BadCell | None]  # by column and text
 
 _KEYS = ("date", "symbol", "withdraw")
 _IDENTIFIERS = frozenset({"name", "isin", "ric", "cusip", "sedol", "figi", "lei", "id", "exchange"})
@@ -17,12 +21,14 @@ _IDENTIFIERS = frozenset({"name", "isin", "ric", "cusip", "sedol", "figi", "lei"
 
 def read_descriptions(table: Table, layout: Layout) -> list[FactRow]:
     names = _names(table, layout)
-    numeric = _numeric_columns(table, layout, names)
+    texts = _further_texts(table, layout, names)
+    numeric = {column: int(column) for column in texts if _is_numeric(texts[column])}
+    dates = _dates(table, layout, texts)
     kind = Detail if layout.kind == "securities" else Attribute
     facts = []
     for row in rows_of(table, layout, numeric.values()):
         symbol = row.read("symbol", cells.symbol) or ""
-        values = dict(_values(row, names, numeric))
+        values = dict(_values(row, names, numeric, dates))
         if row.withdraw and not values:
             values = dict.fromkeys(names.values(), "")
         if not values and kind is Detail:
@@ -55,8 +61,8 @@ def _names(table: Table, layout: Layout) -> dict[str, str]:
     return names
 
 
-def _numeric_columns(table: Table, layout: Layout, names: dict[str, str]) -> dict[str, int]:
-    """Those in which most values are numbers, and none is a code such as 0012."""
+def _further_texts(table: Table, layout: Layout, names: dict[str, str]) -> dict[str, set[str]]:
+    """The values in each column that may hold numbers or dates."""
     columns = {
         column: int(column)
         for column, name in names.items()
@@ -66,10 +72,27 @@ def _numeric_columns(table: Table, layout: Layout, names: dict[str, str]) -> dic
     for chunk in table.read(columns):
         for column in columns:
             texts[column].update(chunk[column].drop_nulls().unique())
-    return {column: position for column, position in columns.items() if _is_numeric(texts[column])}
+    return texts
+
+
+def _dates(table: Table, layout: Layout, texts: dict[str, set[str]]) -> Dates:
+    """Columns of dates, such as maturities, which a spreadsheet saves in its own way."""
+    columns = {
+        column: present
+        for column, own in texts.items()
+        if (present := {text for text in own if not numbers.is_missing(text)})
+        and all(":" not in text and looks_like_a_date(text) for text in present)
+    }
+    written = set().union(*columns.values())
+    if written and "date" in layout.columns:  # which may show the order of day and month
+        for chunk in table.read({"date": layout.columns["date"]}):
+            written.update(chunk["date"].drop_nulls())
+    days = read_dates(sorted(written), table.options, table.report)
+    return {(column, text): days[text] for column, own in columns.items() for text in own}
 
 
 def _is_numeric(texts: set[str]) -> bool:
+    """Whether most are numbers, and none is a code such as 0012."""
     present = [text for text in texts if not numbers.is_missing(text)]
     if any(re.match(r"0\d+$", text) for text in present):
         return False
@@ -85,7 +108,9 @@ def _number(text: str, mark: str) -> str | None:
     return f"{numbers.normal(found.value):f}" if found else None
 
 
-def _values(row: Row, names: dict[str, str], numeric: dict[str, int]) -> Iterator[tuple[str, str]]:
+def _values(
+    row: Row, names: dict[str, str], numeric: dict[str, int], dates: Dates
+) -> Iterator[tuple[str, str]]:
     for column, name in names.items():
         if not (text := row[column]):
             continue
@@ -93,6 +118,10 @@ def _values(row: Row, names: dict[str, str], numeric: dict[str, int]) -> Iterato
             yield name, cells.text(text)
         elif (column in numeric or name in ("isin", "ric")) and numbers.is_missing(text):
             row.report.leave_out(f"the {name} alone, marked as missing", [row.number])
+        elif isinstance(day := dates.get((column, text)), BadCell):
+            row.fault(day.cause, day.remedy)
+        elif day:
+            yield name, day.isoformat()
         elif column in numeric:
             yield name, _number(text, row.mark) or _word_among_numbers(row, column, name)
         elif name == "currency":

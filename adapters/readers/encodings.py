@@ -36,6 +36,11 @@ def as_utf8(data: bytes, declared: str | None, report: Report, remedy: str = _RE
     return data.removesuffix(b"\x1a")  # the end-of-file mark that `copy` leaves on Windows
 
 
+def evident_encoding(start: bytes) -> str | None:
+    """What a stream's first bytes show it to be in."""
+    return _marked(start) or _unmarked_utf16(start)
+
+
 def _marked(data: bytes) -> str | None:
     return next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
 

@@ -74,7 +74,7 @@ def recognise(table: Table, symbol_in_name: str | None) -> Layout:
     symbol = None
     if "symbol" in COLUMNS[kind].key and "symbol" not in columns and not table.tickers:
         symbol = _symbol(table, symbol_in_name)
-    needed = wanted.key + (() if options.withdraw or "withdraw" in columns else wanted.needed)
+    needed = wanted.key + (() if table.withdraws or "withdraw" in columns else wanted.needed)
     supplied = ["symbol"] if symbol or table.tickers else []
     if missing := [name for name in needed if name not in [*columns, *supplied]]:
         raise _lacking(table, kind, missing)

@@ -1,9 +1,10 @@
-"""Names are taken exactly as written, so a slip in one makes a second security. Say so."""
+"""Names are taken exactly as written, so a slip in one makes another thing. Say so."""
 
 from collections.abc import Iterator
 
+from indexledger.domain.currency_codes import currency_warnings
 from indexledger.domain.errors import some
-from indexledger.domain.facts import MemberList, Settlement, Signal
+from indexledger.domain.facts import Action, Detail, FxRate, MemberList, Settlement, Signal
 from indexledger.replay.sources import Source
 
 
@@ -15,6 +16,7 @@ def note_lookalikes(sources: list[Source]) -> None:
             first = first_spellings.setdefault((what, name.casefold().rstrip(".")), name)
             if first != name:
                 pairs.append(f"{name} is not {first}")
+        source.notes += currency_warnings(_currencies(source))
         if pairs:
             source.notes.append(f"Letter case and dots count in a name: {some(pairs)}")
 
@@ -28,3 +30,14 @@ def _names(source: Source) -> Iterator[tuple[str, str]]:
             yield type(fact).__name__, fact.subject
         elif symbol := getattr(fact, "symbol", None):
             yield "symbol", symbol
+
+
+def _currencies(source: Source) -> Iterator[str | None]:
+    yield from source.prices.currencies if source.prices else ()
+    for fact in (row.fact for row in source.facts if not row.withdraw):
+        if isinstance(fact, FxRate):
+            yield from (fact.base, fact.quote)
+        elif isinstance(fact, Action):
+            yield fact.currency
+        elif isinstance(fact, Detail) and fact.name == "currency":
+            yield fact.value

@@ -6,14 +6,14 @@ import tomllib
 from dataclasses import fields, replace
 from pathlib import Path
 
+from indexledger.adapters.paths import using
 from indexledger.adapters.readers.inputs import name_of
 from indexledger.adapters.readers.options import ReadOptions, faults_in
 from indexledger.adapters.readers.report import shown
 from indexledger.adapters.readers.texts import read_text
 from indexledger.domain.errors import Fault, Refusal, suggestion
 
-# Whether to withdraw is decided on the day, never by a saved file.
-_KEYS = [field.name for field in fields(ReadOptions) if field.name != "withdraw"]
+_KEYS = [field.name for field in fields(ReadOptions)]
 _FORMS = {"columns": 'a table of lines such as close = "Last"', "ignore_columns": "a list of texts"}
 
 
@@ -23,9 +23,9 @@ def with_mapping(options: ReadOptions, path: str | os.PathLike[str]) -> ReadOpti
         saved = tomllib.loads(read_text(path)[0])
     except ValueError as error:
         raise Refusal(Fault(f"This is not valid TOML: {error}", "Mend that line", name)) from None
-    faults = [replace(fault, file=name) for item in saved.items() if (fault := _fault(*item))]
-    if faults:
-        raise Refusal(*faults)
+    faults = [fault for item in saved.items() if (fault := _fault(*item))]
+    if faults := faults or list(faults_in(ReadOptions(**saved))):
+        raise Refusal(*(replace(fault, file=name) for fault in faults))
     merged = saved | {key: value for key in _KEYS if (value := getattr(options, key))}
     merged["columns"] = saved.get("columns", {}) | dict(options.columns)
     merged["ignore_columns"] = (*saved.get("ignore_columns", ()), *options.ignore_columns)
@@ -54,11 +54,8 @@ def save_mapping(options: ReadOptions, path: str | os.PathLike[str]) -> None:
     keys = [key for key in _KEYS if key not in ("symbol", "columns") and getattr(options, key)]
     lines = [f"{key} = {_toml(getattr(options, key))}" for key in keys]
     lines += ["", "[columns]", *(f"{k} = {_toml(v)}" for k, v in options.columns.items())]
-    try:
+    with using(path):
         path.write_text("\n".join(lines).lstrip() + "\n", encoding="utf-8")
-    except OSError as error:
-        cause = f"It cannot be written ({error.strerror})"
-        raise Refusal(Fault(cause, "Check the folder", name_of(path))) from None
 
 
 def _toml(value: object) -> str:

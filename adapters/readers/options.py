@@ -30,7 +30,6 @@ class ReadOptions:
     """How to read files. docs/files.md describes each option, under its command-line name."""
 
     symbol: str | None = None  # for a file that names no security
-    withdraw: bool = False  # every row is a withdrawal
     kind: str | None = None
     adjusted: str | None = None  # what the closes are already adjusted for
     date_order: str | None = None
@@ -52,6 +51,10 @@ class ReadOptions:
         from indexledger.adapters.readers import mappings
 
         mappings.save_mapping(self, path)
+
+
+class Withdrawals(ReadOptions):
+    """Options under which every row is a withdrawal. Only `correct` reads that way."""
 
 
 def faults_in(options: ReadOptions) -> Iterator[Fault]:

@@ -99,7 +99,7 @@ def _stacked(
 class _Reader:
     def __init__(self, table: Table, mark: str, group_count: int) -> None:
         self.options, self.report, self.mark = table.options, table.report, mark
-        self.is_wide = group_count > 0
+        self.is_wide, self.withdraws = group_count > 0, table.withdraws
         most_rows = table.most_rows * max(group_count, 1)
         self.dates, self.listings = Codes(), Codes()
         self.carried: list[tuple[int, int, Carried]] = []
@@ -110,7 +110,7 @@ class _Reader:
 
     def add(self, chunk: pl.DataFrame) -> None:
         rows = chunk[ROW].to_numpy()
-        withdraw = np.full(chunk.height, self.options.withdraw)
+        withdraw = np.full(chunk.height, self.withdraws)
         if "withdraw" in chunk.columns:
             for flag, positions in self._each(chunk, "withdraw", cells.flag):
                 withdraw[positions] |= flag

@@ -21,7 +21,7 @@ class Row:
         self.report, self.number, self.texts, self.mark = table.report, number, texts, mark
         self.is_sound = True
         self.date = ALWAYS
-        self.withdraw = bool(self.read("withdraw", cells.flag)) or table.options.withdraw
+        self.withdraw = bool(self.read("withdraw", cells.flag)) or table.withdraws
 
     def __getitem__(self, column: str) -> str:
         return self.texts.get(column, "")

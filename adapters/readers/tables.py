@@ -10,7 +10,7 @@ from indexledger.adapters.readers import grids, headers
 from indexledger.adapters.readers.dates import looks_like_a_date
 from indexledger.adapters.readers.delimited import REMARK, is_remark
 from indexledger.adapters.readers.grids import ROW, Grid, Line
-from indexledger.adapters.readers.options import ReadOptions
+from indexledger.adapters.readers.options import ReadOptions, Withdrawals
 from indexledger.adapters.readers.report import Report, Unreadable, shown
 from indexledger.domain.errors import some
 
@@ -27,6 +27,7 @@ class Table:
     tickers: list[str] = field(default_factory=list)  # from a second line of header, by column
 
     def __post_init__(self) -> None:
+        self.withdraws = isinstance(self.options, Withdrawals)
         ignored = {headers.key(header) for header in self.options.ignore_columns}
         self.keys = {
             position: headers.key(cell)

@@ -31,7 +31,7 @@ class Finding:
     check: str
     severity: str
     date: date
-    subject: str  # a symbol, a currency pair or a family
+    subject: str  # a symbol, a contract, a currency pair or a family
     cause: str
     remedy: str
     families: tuple[str, ...]  # those that it bears on

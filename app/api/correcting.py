@@ -1,7 +1,7 @@
 """Corrections, cases and decisions."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import get_args
 
@@ -83,8 +83,7 @@ class Correcting(Replaying):
         `workers` processes, or the Dask cluster at `scheduler`, share the replays.
         """
         ruling = _ruling(decision, reason, approved_by)
-        reading = replace(options or ReadOptions(), withdraw=withdraw)
-        sources = read_sources(as_list(files), reading)
+        sources = read_sources(as_list(files), options or ReadOptions(), withdraw)
         return self._replay(
             "correct",
             reason,

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from indexledger.adapters.cluster import hired
+from indexledger.adapters.paths import refusal_for
 from indexledger.adapters.readers import ReadOptions, read_sources
 from indexledger.adapters.readers.inputs import files_in
 from indexledger.adapters.readers.report import Unreadable
@@ -97,8 +98,7 @@ class Daily(Area):
         except Refusal as error:
             faults += error.faults
         except OSError as error:
-            cause = f"the files cannot be delivered ({error})"
-            faults += refusal(cause, "Check the folder and the disk, and run this again").faults
+            faults += refusal_for(error, deliver_to).faults
         held = set(closed.held)
         free = (market.register.family(name) for name in ids if name not in held)
         done = receipt(

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from pathlib import Path
 
+from indexledger.adapters.paths import using
 from indexledger.adapters.writers.files import FORMATS
 from indexledger.adapters.writers.outbox import Outbox
 from indexledger.api.base import Area, AsKnown, Day, as_list, moment, names_in, one_of, span_of
@@ -17,6 +18,7 @@ from indexledger.projections.cases import cases_of
 from indexledger.projections.market import Market
 from indexledger.projections.register import published_levels
 from indexledger.replay.daily_set import DailySet, daily_sets
+from indexledger.replay.naming import variants_named
 from indexledger.replay.office import Office
 from indexledger.replay.snapshot import Snapshot
 
@@ -55,14 +57,17 @@ class Delivering(Area):
         first, last = span_of(start, end)
         known = self._office.snapshot(moment(as_known))
         courier = Courier(self._office, known, folder, formats)
-        wanted = {}
-        for variant in courier.variants(names_in(indices)):
-            days = courier.published(variant, first, last) if start else courier.last(variant, last)
-            wanted[variant] = days | (courier.outdated(variant) if reissue else set())
-        if not any(wanted.values()):
-            remedy = "Run `indexledger publish`, or see `indexledger levels` for the days"
-            raise refusal("no level is published for those days", remedy)
-        return courier.deliver(wanted)
+        wanted = {
+            code: courier.published(code, first, last) if start else courier.last(code, last)
+            for code in courier.variants(names_in(indices))
+        }
+        with using(folder):
+            if reissue:
+                wanted = {code: days | courier.outdated(code) for code, days in wanted.items()}
+            if not any(wanted.values()):
+                remedy = "Run `indexledger publish`, or see `indexledger levels` for the days"
+                raise refusal("no level is published for those days", remedy)
+            return courier.deliver(wanted)
 
 
 def formats_in(given: str | Iterable[str]) -> list[str]:
@@ -79,13 +84,7 @@ class Courier:
         self._folder, self._formats = Path(folder), formats_in(formats)
 
     def variants(self, names: list[str]) -> list[str]:
-        """A family's name means all of its variants, and no name all of the ledger's."""
-        register = self._market.register
-        found = (
-            [name] if name in register.owners else register.family(name).variants
-            for name in names or register.ids
-        )
-        return list({variant: None for variants in found for variant in variants})
+        return variants_named(self._market.register, names)
 
     def published(self, variant: str, first: date, last: date) -> set[date]:
         return set(published_levels(self._known, variant, first, last))

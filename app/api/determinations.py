@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from indexledger.api.base import AsKnown, Day, moment, span_of
+from indexledger.api.base import AsKnown, Day, moment, require_security, span_of
 from indexledger.api.candidates import Assessment, Candidates
 from indexledger.api.results import Table
-from indexledger.domain.errors import refusal
 from indexledger.domain.events import (
     ApprovalRecorded,
     CaseDecided,
@@ -19,7 +18,7 @@ from indexledger.domain.events import (
 from indexledger.domain.facts import INDEX_PREFIX
 from indexledger.domain.position import Rebalance
 from indexledger.projections.course import Course
-from indexledger.projections.history import Recorded, key_text
+from indexledger.projections.history import Recorded
 from indexledger.projections.market import Market
 from indexledger.projections.register import rebalance_key
 from indexledger.projections.timetable import members_of
@@ -105,8 +104,7 @@ class Determinations(Candidates):
         names = (symbol, INDEX_PREFIX + symbol, known.symbol(security, day))
         if own := [row for row in rows if row.symbol in names]:
             return Table(Assessment, own)
-        if not market.last_close_day(security, dt.date.max):
-            raise refusal(f"no security '{symbol}' has any close", "Check the symbol")
+        require_security(market, symbol)
         reason = "not among the candidates that the rulebook names"
         rebalance = rows[0].rebalance_date, day, rows[0].cause
         return Table(Assessment, [Assessment(*rebalance, symbol, False, None, None, reason, {})])
@@ -171,8 +169,7 @@ def _official(market: Market, index: str) -> list[tuple[int, Rebalance]]:
     course, latest = Course(market, market.register.family(index)), {}
     for entry, event in market.history.read(RebalanceDecided, [course.family.id]):
         day = event.rebalance.day
-        lens, key = course.market_on(day).lens, key_text(rebalance_key(day, event.family))
-        if entry not in lens.hidden and key not in lens.pinned(entry):
+        if course.market_on(day).lens.counts(entry, rebalance_key(day, event.family)):
             latest[day] = (entry, event)
     return [(entry, e.rebalance) for _, (entry, e) in sorted(latest.items()) if not e.withdrawn]
 

@@ -5,9 +5,7 @@ import json
 import sys
 from collections import Counter
 from collections.abc import Callable
-from io import RawIOBase
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import TYPE_CHECKING, Annotated
 from zoneinfo import ZoneInfo
 
 import typer
@@ -63,7 +61,7 @@ def live(
 
     Nothing is recorded. A bad line is reported and passed over, and the exit code is then 1.
     """
-    from indexledger.adapters.ticks import read_ticks, with_clock
+    from indexledger.adapters.ticks import open_ticks, read_ticks, with_clock
 
     zone, bad_lines, ignored = _zone(time_zone), 0, Counter[str]()
 
@@ -72,7 +70,7 @@ def live(
         if (bad_lines := bad_lines + 1) <= MOST_FAULTS_TOLD:
             say(str(fault), label="Passed over")
 
-    with _unbuffered(ticks) as stream, opened(ledger) as book:
+    with open_ticks(ticks) as stream, opened(ledger) as book:
         feed = read_ticks(stream, "standard input" if ticks == "-" else ticks, zone, on_fault)
         levels = book.live(
             with_clock(feed) if real_time else feed,
@@ -95,13 +93,6 @@ def live(
     if bad_lines:
         say(f"Bad lines passed over: {bad_lines:,}")
         raise typer.Exit(FAILED)
-
-
-def _unbuffered(path: str) -> RawIOBase:
-    """A buffer cannot be closed while another thread waits on it for the next tick."""
-    if path == "-":
-        return cast("RawIOBase", getattr(sys.stdin.buffer, "raw", sys.stdin.buffer))
-    return Path(path).open("rb", buffering=0)
 
 
 def _zone(name: str | None) -> ZoneInfo | None:

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from indexledger.adapters.paths import refusal_for
 from indexledger.cli import (
     archiving,
     candidates,
@@ -111,7 +112,7 @@ def run(arguments: Sequence[str]) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        say(f"{error}. Check the path, its rights and the disk.", label="Refused")
+        say(str(refusal_for(error)), label="Refused")
         return options.REFUSED
     return 0
 

@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any, get_args
 
@@ -24,7 +25,30 @@ def parse_rulebook(text: str, file: str, settings: Mapping[str, object] | None =
     try:
         return Rulebook.model_validate(document, by_name=False)
     except ValidationError as error:
-        raise Refusal(*_faults(error.errors(), text, file)) from None
+        faults = _faults(error.errors(), text, file)
+        if settings:
+            faults = _blamed(faults, list(settings), text, file)
+        raise Refusal(*faults.values()) from None
+
+
+def _blamed(
+    faults: dict[str, Fault], settings: list[str], text: str, file: str
+) -> dict[str, Fault]:
+    """A fault that the file does not have by itself lies with the settings, and on no row."""
+    own: dict[str, Fault] = {}
+    try:
+        Rulebook.model_validate(_load(text, file), by_name=False)
+    except ValidationError as error:
+        own = _faults(error.errors(), text, file)
+
+    def place(key: str) -> str:
+        near = [s for s in settings if f"{s}.".startswith(f"{key}.") or key.startswith(f"{s}.")]
+        return f"--set {near[0]}" if len(near) == 1 else f"{file} with --set"
+
+    return {
+        key: fault if own.get(key) == fault else replace(fault, file=place(key), row=None)
+        for key, fault in faults.items()
+    }
 
 
 def _load(text: str, file: str) -> dict[str, Any]:
@@ -72,14 +96,15 @@ def _set(document: dict[str, Any], dotted: str, value: object) -> None:
         raise Refusal(Fault(cause, "Name a key such as `base.date`")) from None
 
 
-def _faults(errors: list[ErrorDetails], text: str, file: str) -> Iterator[Fault]:
-    seen = set()
+def _faults(errors: list[ErrorDetails], text: str, file: str) -> dict[str, Fault]:
+    """The first for each dotted key."""
+    faults = {}
     for error in errors:
         # Pydantic adds a step such as `literal['always']` for each member of a union.
         path = [str(step) for step in error["loc"] if not re.search(r"\[|^constrained-", str(step))]
-        if (key := ".".join(path)) not in seen:
-            seen.add(key)
-            yield Fault(*_explain(error, key, path), file, _line_of(path, text))
+        if (key := ".".join(path)) not in faults:
+            faults[key] = Fault(*_explain(error, key, path), file, _line_of(path, text))
+    return faults
 
 
 def _explain(error: ErrorDetails, key: str, path: list[str]) -> tuple[str, str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from shlex import quote
 from typing import NamedTuple
 
 import numpy as np
@@ -24,22 +25,23 @@ CHECKS = {
 
 
 class Found(NamedTuple):
-    """It is about a `security`, or else about a `family`. A run of days is dated by its last."""
+    """About a `security`, a futures `contract` or a `family`. A run is dated by its last day."""
 
     check: str
     day: date
-    subject: str  # the day's symbol, a currency pair or a family
+    subject: str  # the day's symbol, a contract, a currency pair or a family
     cause: str
     remedy: str
     security: str | None = None
     family: str | None = None
     since: date | None = None
+    contract: bool = False
 
 
 def correct_or_accept(symbol: str, day: date) -> str:
     return (
         "Mend it with `indexledger correct`, or if it is right, run "
-        f"`indexledger accept {symbol} {day} --reason TEXT`"
+        f"`indexledger accept {quote(symbol)} {day} --reason TEXT`"
     )
 
 

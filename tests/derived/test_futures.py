@@ -16,6 +16,7 @@ SEPTEMBER = [200, 200, 200, 220, 220, 242, 266.2]
 # June's weight into each day is 1, 0.8, 0.6, 0.4, 0.2 and 0, so the level grows by
 # 10%, 8%, 4%, 0, 10% and 10%.
 LEVELS = ["100.0000", "110.0000", "118.8000", "123.5520", "123.5520", "135.9072", "149.4979"]
+FAMILY = "ten-year-note-futures"
 HEADER = "date,root,contract_month,settle\n"
 APPROVED = {"reason": "Made up", "approved_by": "Index Committee"}
 ABOVE = """
@@ -230,3 +231,47 @@ def test_the_ultra_bond_waits_for_its_next_contract_on_real_settlements(ledger, 
     ledger.publish()
     held = [ledger.composition("UB-ER", date(2021, 3, day))[0].symbol for day in (1, 2, 3)]
     assert held == ["UB 2021-03", "UB 2021-03", "UB 2021-06"]
+
+
+CALM_JUNE, CALM_SEPTEMBER = [100, 101] * 3 + [100], [200, 201] * 3 + [200]
+
+
+def checked(ledger, *indices, **options):
+    found = ledger.check(*indices, **options)
+    return [(f.check, f.subject, str(f.date), *f.families) for f in found]
+
+
+def test_check_finds_a_jump_in_a_held_contract_until_it_is_accepted(ledger, start):
+    start([*CALM_JUNE[:2], 10, 10.1, 10, 10.1, 10], CALM_SEPTEMBER)
+    assert checked(ledger, "ZN-ER") == [("large-move", "ZN 2021-06", DAYS[2], FAMILY)]
+    assert "accept 'ZN 2021-06' 2021-05-24" in ledger.check()[0].remedy
+    ledger.accept("ZN 2021-06", DAYS[2], reason="Made up")
+    assert checked(ledger) == []
+
+
+def test_a_jump_after_a_contract_is_left_concerns_no_index(ledger, start):
+    start(but(CALM_JUNE, 6, 200), CALM_SEPTEMBER)
+    assert checked(ledger, "ZN-ER") == []
+    assert checked(ledger) == [("large-move", "ZN 2021-06", DAYS[6])]
+
+
+def test_check_finds_missing_and_stale_settlements_only_while_they_are_held(ledger, start):
+    start([*CALM_JUNE[:4], None, None, None], [None, *[200] * 5, 201])
+    assert checked(ledger) == [
+        ("gap", "ZN 2021-06", DAYS[5], FAMILY),
+        ("stale-price", "ZN 2021-09", DAYS[5], FAMILY),
+    ]
+
+
+def test_another_vendors_settlements_are_compared(ledger, start, write):
+    start(CALM_JUNE, CALM_SEPTEMBER)
+    theirs = write(
+        "theirs.csv", f"{HEADER}{DAYS[0]},ZN,2021-06,100.05\n{DAYS[2]},ZN,2021-06,100.2\n"
+    )
+    assert checked(ledger, against=theirs) == [("vendors-disagree", "ZN 2021-06", DAYS[2], FAMILY)]
+
+
+def test_a_jump_in_a_settlement_holds_back_the_end_of_day(ledger, start, tmp_path):
+    start(CALM_JUNE, but(CALM_SEPTEMBER, 6, 20))
+    (tmp_path / "in").mkdir()
+    assert ledger.end_of_day(tmp_path / "in").held == (FAMILY,)

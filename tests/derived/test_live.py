@@ -295,7 +295,7 @@ def test_the_command_reads_json_lines_from_standard_input(start, cli, monkeypatc
         ("2021-03-15,A,1", "not a date and time"),
         ("2021-03-14T02:30,A,1", "twice or never"),
         ("2021-11-07T01:30,A,1", "twice or never"),
-        ("x" * 200_000, "over 65,536 bytes"),
+        ("x" * 200_000, "over 65,536 characters"),
     ],
     ids=lambda text: text[:24],
 )

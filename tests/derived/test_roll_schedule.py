@@ -25,11 +25,8 @@ def june_percent(rolls, *days, september_from=date.min):
     return [100 * weights.get(JUNE, 0) for weights in after]
 
 
-def test_first_notice_day_is_the_last_business_day_before_the_delivery_month():
-    assert schedule().roll_in(2021, 5).first_notice == may(28)
-
-
 def test_a_fifth_moves_after_each_of_the_five_closes_before_first_notice_day():
+    # That is the 28th, the last business day before the delivery month.
     days = map(may, (20, 21, 24, 25, 26, 27, 28))
     assert june_percent(schedule(), *days) == [100, 80, 60, 40, 20, 0, 0]
 
@@ -39,9 +36,10 @@ def test_the_next_contract_is_the_active_one_in_the_month_after():
 
 
 def test_november_rolls_into_next_years_march_around_thanksgiving():
-    roll = schedule().roll_in(2021, 11)
-    assert (roll.out_of, roll.into) == ("ZN 2021-12", "ZN 2022-03")
-    assert [day.day for day in roll.days] == [22, 23, 24, 26, 29]
+    days = (date(2021, 11, day) for day in (19, 22, 23, 24, 26, 29))
+    after = [schedule().weights_after(day, lambda *_: True) for day in days]
+    assert [100 * weights.get("ZN 2022-03", 0) for weights in after] == [0, 20, 40, 60, 80, 100]
+    assert after[0] == {"ZN 2021-12": 1}
 
 
 def test_offset_and_length_are_settings():

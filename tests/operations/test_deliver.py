@@ -144,7 +144,7 @@ def test_a_failed_write_leaves_the_earlier_issue_whole(duo, out, monkeypatch):
         raise OSError("No space left on device")
 
     monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(OSError, match="No space"):
+    with pytest.raises(Refusal, match="no space left"):
         duo.deliver(out, formats="parquet")
     assert everything_in(out) == before
 

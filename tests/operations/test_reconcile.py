@@ -88,3 +88,12 @@ def test_the_dow_is_within_seven_cents_of_its_official_closes(ledger, data):
     close = ledger.reconcile(index, folder / "published.csv", tolerance="0.01")
     assert (close.days, len(close.differences)) == (589, 7)
     assert ledger.reconcile(index, folder / "published.csv", tolerance="0.07").ok
+
+
+def test_a_split_is_not_said_to_be_worth_anything(load, theirs):
+    ledger = load(
+        prices(A=[50, 25], B=[25, 25]), actions("2025-01-07,A,split,,2,1,,"), rulebook=RULEBOOK
+    )
+    ledger.publish()
+    (told,) = (x for x in ledger.reconcile("DUO", theirs(d06=100, d07=75)).happened if "split" in x)
+    assert told.endswith("on 2025-01-07, which changes the shares and not their value")

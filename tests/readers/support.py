@@ -12,8 +12,8 @@ def save(folder, content, name="file.csv"):
     return path
 
 
-def read(folder, content, **options):
-    [source] = read_sources([save(folder, content)], ReadOptions(**options))
+def read(folder, content, withdraw=False, **options):
+    [source] = read_sources([save(folder, content)], ReadOptions(**options), withdraw)
     return source
 
 

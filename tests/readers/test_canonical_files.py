@@ -233,3 +233,18 @@ def test_a_withdraw_column_marks_rows(tmp_path):
 def test_importing_the_readers_loads_nothing_heavy():
     code = "import sys, indexledger.adapters.readers; print({'numpy', 'polars'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize(
+    ("day", "maturity"),
+    [("2025-03-13", "15 May 2031"), ("13.03.2025", "15.05.2031"), ("3/13/2025", "5/15/2031")],
+)
+def test_dates_among_attributes_are_recorded_one_way(tmp_path, day, maturity):
+    source = read(tmp_path, f"date,symbol,maturity\n{day},A,{maturity}\n")
+    assert facts(source) == ["A maturity from 2025-03-13: 2031-05-15"]
+
+
+def test_an_attributes_date_follows_the_files_order_or_is_refused(tmp_path):
+    shown = read(tmp_path, "date,symbol,maturity\n13/03/2025,A,04/05/2031\n")
+    assert facts(shown) == ["A maturity from 2025-03-13: 2031-05-04"]
+    assert "--date-order" in complaints(read(tmp_path, "symbol,maturity\nA,04/05/2031\n"))

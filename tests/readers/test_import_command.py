@@ -35,11 +35,43 @@ def test_a_saved_mapping_reads_the_file_as_its_options_did(cli, write, tmp_path)
 
 @pytest.mark.parametrize(
     ("mapping", "words"),
-    [("date_ordr = 'dmy'", "date_order"), ("columns = 5", "wrong form"), ("[", "not valid TOML")],
+    [
+        ("date_ordr = 'dmy'", "date_order"),
+        ("columns = 5", "wrong form"),
+        ("[", "not valid TOML"),
+        ("date_order = 'DMY'", "Did you mean 'dmy'"),
+        ("withdraw = true", "not a key"),
+    ],
 )
 def test_a_bad_mapping_is_refused_by_name(cli, write, mapping, words):
     code, _, err = cli("import", write("p.csv", CLEAN), "--mapping", write("m.toml", mapping))
     assert code == 2 and "m.toml" in err and words in err
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_mapping_saved_on_windows_is_the_same_mapping(tmp_path, encoding):
+    (path := tmp_path / "m.toml").write_bytes('[columns]\r\nclose = "Schluß"\r\n'.encode(encoding))
+    assert ReadOptions().with_mapping(path) == ReadOptions(columns={"close": "Schluß"})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,symbol,close,currency\n2025-03-13,A,5,{}\n",
+        "symbol,currency\nA,{}\n",
+        "date,base,quote,rate\n2025-03-13,EUR,{},1.1\n",
+        "ex_date,symbol,kind,amount,currency\n2025-03-13,A,dividend,1,{}\n",
+    ],
+)
+@pytest.mark.parametrize("code", ["UDS", "DEM", "GBp", "CNH"])
+def test_only_a_currency_that_never_existed_draws_a_warning(ledger, write, text, code):
+    warnings = " ".join(ledger.import_files(write("f.csv", text.format(code))).warnings)
+    assert (f"No known currency has the code {code}" in warnings) == (code == "UDS")
+
+
+def test_a_mistyped_currency_option_or_index_currency_draws_a_warning(cli, write):
+    assert "has the code UDS" in cli("import", write("p.csv", CLEAN), "--currency", "UDS").err
+    assert "has the code UDS" in cli("define", "pricing-power", "--set", "currency=UDS").err
 
 
 def test_saving_a_mapping_never_overwrites_a_data_file(cli, write):

@@ -50,3 +50,22 @@ def test_a_mistyped_column_is_refused_even_if_there_is_only_one(write):
 def test_levels_that_are_unclear_are_refused(tmp_path, content, words):
     with pytest.raises(Refusal, match=words):
         read_levels(save(tmp_path, content))
+
+
+@pytest.mark.parametrize(
+    ("setting", "blamed"),
+    [
+        ("base.dat=2021-01-04", "--set base.dat: `base.dat` is not a rulebook key"),
+        ("bse.date=2021-01-04", "--set bse.date: `bse` is not a rulebook key"),
+        ("base.level=lots", "--set base.level: "),
+        ("weighting={schema='equal'}", "--set weighting: "),
+    ],
+)
+def test_a_slip_in_a_setting_is_blamed_on_it_and_on_no_row(cli, setting, blamed):
+    done = cli("define", "pricing-power", "--set", "name=Mine", "--set", setting)
+    assert (done.code, blamed in done.err, ", row" in done.err) == (2, True, False), done.err
+
+
+def test_a_slip_in_the_file_keeps_its_row_beside_a_setting(cli, write):
+    rules = write("mine.toml", "nmae = 'Mine'\n" + cli("rulebooks", "pricing-power").out)
+    assert "mine.toml, row 1: `nmae`" in cli("define", rules, "--set", "base.level=10").err
