@@ -21,7 +21,7 @@ SAMPLES = [
         *WITH_ACTIONS.values(),
         *IN_DOUBT.values(),
         "Date,A,B\n13/03/2025,1.5,2\n14/03/2025,,3\n",
-        "symbol,name,currency,size\nA,Aye,USD,1.5\nB,Bee,GBp,2\n",
+        "symbol,name,currency,size,due\nA,Aye,USD,1.5,15/05/2031\nB,Bee,GBp,2,\n",
         "ex_date,symbol,kind,amount,new,old,withdraw\n2025-03-14,A,split,,2,1,\n",
         "date,base,quote,rate\n2025-03-14,EUR,USD,1.05\n",
         "date,list,symbol,weight\n2025-03-14,top,A,0.5\n2025-03-14,top,B,50%\n",
@@ -40,8 +40,8 @@ options = st.builds(
     ReadOptions,
     symbol=st.sampled_from([None, "ZZZ"]),
     adjusted=st.sampled_from([None, "splits", "all"]),
-    withdraw=st.sampled_from([False, False, False, True]),
 )
+withdraws = st.sampled_from([False, False, False, True])
 
 
 @pytest.fixture(scope="module")
@@ -50,12 +50,14 @@ def folder(tmp_path_factory):
 
 
 @settings(max_examples=600, deadline=None, derandomize=True, database=None)
-@given(st.sampled_from(SAMPLES), st.lists(edits, min_size=1, max_size=3), options)
-def test_mangled_input_gives_sound_values_or_clear_faults(folder, content, edits, options):
+@given(st.sampled_from(SAMPLES), st.lists(edits, min_size=1, max_size=3), options, withdraws)
+def test_mangled_input_gives_sound_values_or_clear_faults(
+    folder, content, edits, options, withdraw
+):
     for random, cut, scrap in edits:
         at = random.randrange(len(content) + 1)
         content = content[:at] + scrap + content[at + cut * (cut % 2) :]
-    for source in read_sources([save(folder, content)], options):
+    for source in read_sources([save(folder, content)], options, withdraw):
         for fault in source.faults:
             assert fault.file and fault.cause and fault.remedy and str(fault).isprintable()
         if (prices := source.prices) and not source.faults:
