@@ -1,5 +1,7 @@
 """Exact numbers. A rounded value is held as whole *units* of its last decimal place."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
@@ -13,6 +15,14 @@ def half_up(numerator: int, denominator: int) -> int:
     if numerator < 0:
         return -((denominator - 2 * numerator) // (2 * denominator))
     return (2 * numerator + denominator) // (2 * denominator)
+
+
+def sum_of(ratios: Iterable[tuple[int, int]]) -> Fraction:
+    """Of numerators over denominators. It is quick where many share a denominator."""
+    sums: dict[int, int] = defaultdict(int)
+    for numerator, denominator in ratios:
+        sums[denominator] += numerator
+    return sum(map(Fraction, sums.values(), sums), Fraction(0))
 
 
 def to_units(value: Fraction | Decimal, places: int) -> int:

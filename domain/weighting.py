@@ -5,6 +5,7 @@ from datetime import date
 from fractions import Fraction
 from math import lcm
 
+from indexledger.domain.numbers import sum_of
 from indexledger.domain.rulebook.composition import Weighting
 from indexledger.domain.rulebook.sleeves import Sleeve
 
@@ -18,18 +19,18 @@ def target_weights(
 
     `sizes` are what the scheme weights by, if it is not rank: given weights, or market caps.
     """
+    if weighting.scheme in ("equal", "price"):
+        return dict.fromkeys(ranked, Fraction(1, len(ranked) or 1))
     if weighting.scheme == "tiers":
         seats = [Fraction(tier.weight) for tier in weighting.tiers for _ in range(tier.count)]
         raw = (seats + seats[-1:] * len(ranked))[: len(ranked)]
-    elif weighting.scheme in ("equal", "price"):
-        raw = [Fraction(1)] * len(ranked)
     else:
         raw = [sizes[member] for member in ranked]
     return scaled(dict(zip(ranked, raw, strict=True)), Fraction(1))
 
 
 def scaled(weights: Weights, total: Fraction) -> Weights:
-    factor = total / (sum(weights.values()) or 1)
+    factor = total / (sum_of(map(Fraction.as_integer_ratio, weights.values())) or 1)
     return {member: weight * factor for member, weight in weights.items()}
 
 

@@ -22,6 +22,7 @@ from indexledger.projections.run import Doubt, Run
 FAR_OFF = 50
 LARGE_SPLIT = Fraction(3, 2)
 MUCH_NEARER = 2  # times, in logarithms
+ROWS_AT_A_TIME = 32  # so that a large panel needs no more copies of itself
 
 
 def inspect(
@@ -33,9 +34,7 @@ def inspect(
     `eventful` has the actions that can move a price far.
     """
     note_gaps(panel, held, priced, run)
-    before, now = panel.units[:-1], panel.units[1:]
-    moved = np.zeros_like(priced)
-    moved[1:] = (now > before * (FAR_OFF / 2)) | (before > now * (FAR_OFF / 2))
+    moved = _jumps(panel)
     # An action in a halt is checked at the next close, which may come after a checkpoint.
     earlier = [(row, panel.actions[row]) for row in panel.actions if row <= panel.start]
     for row, actions in (*earlier, *eventful.items()):
@@ -57,6 +56,18 @@ def inspect(
         ):
             run.doubts.append(_doubt(panel, row, cause, seen))
     run.doubts.sort(key=lambda doubt: doubt.day)
+
+
+def _jumps(panel: Panel) -> Flags:
+    """Where a price is at least half as far from the one before as a doubt needs."""
+    jumps = np.zeros_like(panel.closed)
+    for row in range(1, len(panel.days), ROWS_AT_A_TIME):
+        now = panel.units[row : row + ROWS_AT_A_TIME]
+        before = panel.units[row - 1 : row - 1 + len(now)]
+        jumps[row : row + len(now)] = np.maximum(now, before) > np.minimum(now, before) * (
+            FAR_OFF / 2
+        )
+    return jumps
 
 
 def _doubt(panel: Panel, row: int, cause: str, seen: Acceptance) -> Doubt:

@@ -92,7 +92,8 @@ class Securities:
         return found[0]
 
     def symbol(self, security: str, day: date) -> str:
-        spells = self.spells(security)
+        if not (spells := self._spells.get(security)):
+            return security
         return next((s.symbol for s in spells if day <= s.last), spells[-1].symbol)
 
     def spells(self, security: str) -> list[Spell]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from indexledger.domain.actions import Terms
 from indexledger.domain.facts import Action
+from indexledger.domain.numbers import sum_of
 from indexledger.domain.position import Rebalance
 
 
@@ -22,7 +23,13 @@ class Line(NamedTuple):
 
     @property
     def value(self) -> Fraction:
-        return Fraction(self.shares) * self.price * self.fx
+        return Fraction(*self.ratio)
+
+    @property
+    def ratio(self) -> tuple[int, int]:
+        """The value's numerator and denominator, not reduced."""
+        (over, under), price, fx = self.shares.as_integer_ratio(), self.price, self.fx
+        return over * price.numerator * fx.numerator, under * price.denominator * fx.denominator
 
 
 class Valuation(NamedTuple):
@@ -33,7 +40,7 @@ class Valuation(NamedTuple):
 
     @property
     def market_value(self) -> Fraction:
-        return sum((line.value for line in self.lines), Fraction(0))
+        return sum_of(line.ratio for line in self.lines)
 
     @property
     def level(self) -> Fraction:

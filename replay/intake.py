@@ -72,7 +72,7 @@ def _take_prices(
     listed = Market(draft)
     parts = []
     for at, rows in priced.items():
-        numbers = np.array([listed.prices.numbers[symbol] for symbol in rows.symbols])
+        numbers = np.array([listed.prices.numbers[symbol] for symbol in rows.symbols], np.int32)
         parts.append(Numbered(at, rows, numbers[rows.symbol_index]))
         changes.faults += _currency_faults(listed, sources[at].name, rows)
     draft.add(

@@ -1,5 +1,6 @@
 """Closes, judged against each other and against the ledger, one group of symbols at a time."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -15,6 +16,7 @@ from indexledger.replay.changes import CORRECT_REMEDY, Change, Changes
 from indexledger.replay.sources import PriceRows, Source
 
 MOST_FAULTS = 1000
+ROWS_AT_A_TIME = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -51,14 +53,16 @@ class PriceIntake:
         )
 
     def events(self) -> Iterator[PricesRecorded]:
-        # Small integers sort in linear time.
-        groups = (self._numbers // GROUP_SIZE).astype(
-            np.min_scalar_type(len(self._symbols) // GROUP_SIZE)
-        )
-        order = np.argsort(groups, kind="stable")
-        for group, at in enumerate(np.split(order, np.cumsum(np.bincount(groups))[:-1])):
-            if len(at):
-                yield from self._group(group, at)
+        found: dict[int, list[Ints]] = defaultdict(list)
+        small = np.min_scalar_type(len(self._symbols) // GROUP_SIZE)  # these sort in linear time
+        for start in range(0, len(self._numbers), ROWS_AT_A_TIME):
+            groups = (self._numbers[start : start + ROWS_AT_A_TIME] // GROUP_SIZE).astype(small)
+            order = np.argsort(groups, kind="stable") + start
+            for group, at in enumerate(np.split(order, np.cumsum(np.bincount(groups))[:-1])):
+                if len(at):
+                    found[group].append(at)
+        for group in sorted(found):
+            yield from self._group(group, np.concatenate(found.pop(group)))
 
     def _group(self, group: int, at: Ints) -> Iterator[PricesRecorded]:
         """The tables have a row for each slot, and a column for each day that occurs."""
@@ -76,8 +80,10 @@ class PriceIntake:
             cells, at = cells[~leaving], at[~leaving]
         origin.reshape(-1)[cells] = at
         given = origin >= 0
-        withdrawn = given & self._withdraw[origin].astype(bool)
-        closes, volumes = self._closes[origin], self._volumes[origin]
+        # Fetched by day, as most files are laid out, which spares the cache.
+        by_day = np.ascontiguousarray(origin.T)
+        withdrawn = given & self._withdraw[by_day].T.astype(bool)
+        closes, volumes = self._closes[by_day].T.copy(), self._volumes[by_day].T.copy()
         if len(repeats := np.flatnonzero(origin.reshape(-1)[cells] != at)):
             np.maximum.at(volumes.reshape(-1), cells[repeats], self._volumes[at[repeats]])
             self._check_repeats(at, origin.reshape(-1)[cells], volumes.reshape(-1)[cells])

@@ -18,7 +18,10 @@ class FactRow(NamedTuple):
 
 @dataclass(frozen=True)
 class PriceRows:
-    """Closes in any order, one array element for each. Repeats are for the ledger to judge."""
+    """Closes in any order, one array element for each. Repeats are for the ledger to judge.
+
+    To save memory, `symbol_index`, `days` and `rows` may be 32 bits wide.
+    """
 
     symbols: list[str]  # each once; one symbol in two currencies is listed twice
     currencies: list[str | None]  # one for each of `symbols`; None where the file is silent

@@ -104,7 +104,8 @@ class _Reader:
         self.dates, self.listings = Codes(), Codes()
         self.carried: list[tuple[int, int, Carried]] = []
         # Filled in place, since joining chunks would need the memory twice over.
-        self.arrays = [np.empty(most_rows, np.int64) for _ in range(5)]
+        kinds = (np.int32, np.int32, np.int64, np.int64, np.int32)
+        self.arrays: list[Ints] = [np.empty(most_rows, kind) for kind in kinds]
         self.withdraw = np.zeros(most_rows, np.bool_)
         self.count = 0
 
@@ -163,7 +164,8 @@ class _Reader:
         listings = [_listing(text) for text in self.listings.texts]
         self._refuse_bad(dates, days, rows)
         self._refuse_bad(listings, codes, rows)
-        in_use = np.bincount(codes, minlength=len(listings))
+        in_use = np.zeros(len(listings), np.bool_)
+        in_use[codes] = True
         numbered: dict[tuple[str, str | None], int] = {}
         index = [
             numbered.setdefault(listing, len(numbered))
@@ -171,8 +173,9 @@ class _Reader:
             else 0
             for listing, used in zip(listings, in_use, strict=True)
         ]
-        codes[:] = np.array(index)[codes]
-        days[:] = np.array([d.toordinal() if isinstance(d, dt.date) else 0 for d in dates])[days]
+        codes[:] = np.array(index, np.int32)[codes]
+        ordinals = [d.toordinal() if isinstance(d, dt.date) else 0 for d in dates]
+        days[:] = np.array(ordinals, np.int32)[days]
         symbols, currencies = [symbol for symbol, _ in numbered], [code for _, code in numbered]
         withdraw = self.withdraw[: self.count]
         prices = PriceRows(symbols, currencies, codes, days, closes, volumes, rows, withdraw)
@@ -189,6 +192,8 @@ class _Reader:
 
     def _refuse_bad(self, values: list[T], codes: Ints, rows: Ints) -> None:
         is_bad = np.array([isinstance(value, BadCell) for value in values])
+        if not is_bad.any():
+            return
         for position in np.flatnonzero(is_bad[codes])[: 2 * limits.MOST_FAULTS]:
             error = values[codes[position]]
             if isinstance(error, BadCell):

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from decimal import localcontext
-from fractions import Fraction
 from typing import NamedTuple
 
+from indexledger.domain.actions import ZERO
 from indexledger.domain.factors import ARITHMETIC
 from indexledger.domain.family import Family
 from indexledger.domain.position import Candidate, Rebalance
@@ -38,7 +38,7 @@ def select(
         **occasion._asdict(),
         members=tuple(symbols.values()),
         parts={
-            code: as_parts([own.get(security, Fraction(0)) for security in members])
+            code: as_parts([own.get(security, ZERO) for security in members])
             for code, own in weights.items()
         },
     )

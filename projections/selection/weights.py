@@ -16,9 +16,12 @@ def weights_of(selector: Selector, parts: list[Part], default: Weighting) -> Wei
     """Unfunded exposure is held against the same amount of cash, short."""
     pinned = _pinned(selector, parts, default)
     weights: Weights = defaultdict(Fraction)
-    for part in parts:
-        if part.share:
-            for member, weight in _within(selector, part, default, pinned).items():
+    for part in (part for part in parts if part.share):
+        within = _within(selector, part, default, pinned)
+        if part.share == 1 and not weights:
+            weights.update(within)
+        else:
+            for member, weight in within.items():
                 weights[member] += weight * part.share
     if unfunded := sum(part.share for part in parts if part.unfunded):
         weights[CASH_PREFIX + selector.rules.currency] -= unfunded
