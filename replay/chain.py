@@ -101,8 +101,8 @@ def _check_link(last: Sealed | None, entry: Sealed) -> None:
 def _check_events(entry: Sealed) -> None:
     seal, events = entry.seal, entry.events
     if len(events) != seal.event_count:
-        counts = f"{len(events):,} events before its seal, which counts {seal.event_count:,}"
-        raise Broken(seal.entry, f"has {counts}: rows were deleted, added or reordered")
+        counts = f"counts its events as {seal.event_count:,}, but has {len(events):,}"
+        raise Broken(seal.entry, f"{counts}: rows were deleted, added or reordered")
     if digest_of_all([event.digest for event in events]) != seal.events:
         raise Broken(seal.entry, "was edited: its events do not match the digest in its seal")
     for stored in events:

@@ -12,15 +12,16 @@ from indexledger.domain.family import Family
 from indexledger.projections.cases import Case, case_numbered, cases_of, corrected_keys
 from indexledger.projections.course import Course
 from indexledger.projections.history import key_text
-from indexledger.projections.register import last_position
+from indexledger.projections.register import Register, last_position
 from indexledger.replay.changes import Changes, selecting_since
-from indexledger.replay.docket import Docket, Ruling
+from indexledger.replay.docket import Docket
 from indexledger.replay.impact import Impact, assess
 from indexledger.replay.intake import take_in
 from indexledger.replay.ports import Progress, no_progress
 from indexledger.replay.publication import named
 from indexledger.replay.reselection import differences, select_anew
 from indexledger.replay.review import Cause, Review, Reviewed, new_doubts
+from indexledger.replay.ruling import Ruling, wrong_since_entry
 from indexledger.replay.snapshot import Draft
 from indexledger.replay.sources import Source
 from indexledger.replay.spread import Crew, Desk, spread, waves
@@ -63,7 +64,7 @@ class Correction:
         draft.add(FactsCorrected(changes=tuple(told), keys=tuple(sorted(keys))))
         draft.summary = told[0] if len(told) == 1 else f"Corrected {changes.summary}"
         desk = Desk(draft)
-        self._sweep(desk, Docket(draft, desk.market, changes.each), changes.since, "facts")
+        self._sweep(desk, Docket(draft, desk.market), changes.since, "facts")
         self._warn_of_standing(keys)
 
     def replay(self, family: Family, since: date, cause: Cause) -> None:
@@ -126,6 +127,7 @@ class Correction:
     ) -> None:
         """Wave by wave, so that a family that is restated is corrected in those that hold it."""
         register, done = desk.market.register, count(1)
+        wrong_since = wrong_since_entry(desk.market_before, self.changes.each)
         self.progress("Replaying", 0, len(register.ids))
         for wave in waves(register, register.ids):
             reviews = [
@@ -137,30 +139,32 @@ class Correction:
                     self.changes.selecting_since,
                     self.reselect,
                     self.accept,
+                    wrong_since,
                 )
                 for name in wave
             ]
             for found in spread(self.crew, desk, reviews, wave):
                 if found:
-                    self._take(docket, register.family(found.impact.family), found, only)
+                    self._take(docket, found, only)
                 self.progress("Replaying", next(done), len(register.ids))
         self.cases = list(docket.cases.values())
 
-    def _take(self, docket: Docket, family: Family, found: Reviewed, only: str | None) -> None:
+    def _take(self, docket: Docket, found: Reviewed, only: str | None) -> None:
         if found.faults:
+            family = Register(self.draft).with_id(found.impact.family)
             # A close that nobody vouches for could be carried into the family's next level.
             if family.id == only or (found.lacks_acceptance and self.changes.each):
                 raise Refusal(*named(family, found.faults))
             if not (found.was_stuck or self.set_aside):
                 raise Refusal(*named(family, found.faults), *([] if only else [UNRECORDED]))
-            self.draft.warnings.append(_aside(docket.open(family, found), found.faults[0]))
+            self.draft.warnings.append(_aside(docket.open(found), found.faults[0]))
             return
         if vouched := {d.acceptance for d in found.impact.doubts if d.acceptance} - self._vouched:
             self.draft.add(AcceptancesRecorded(rows=tuple(sorted(vouched))))
             self._vouched |= vouched
         if found.impact.first_day:
-            case = docket.open(family, found)
-            if ruling := self.ruling or docket.by_policy(family, found):
+            case = docket.open(found)
+            if ruling := self.ruling or found.by_policy:
                 docket.close(case, ruling, found.impact, found.through)
 
     def _warn_of_standing(self, keys: set[str]) -> None:

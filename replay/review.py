@@ -18,6 +18,7 @@ from indexledger.projections.register import last_position
 from indexledger.projections.run import Doubt
 from indexledger.replay.impact import Impact, assess
 from indexledger.replay.reselection import differences, select_anew
+from indexledger.replay.ruling import Ruling, by_policy
 from indexledger.replay.spread import Desk
 
 Cause = Literal["facts", "member", "selection", "rules"]
@@ -31,6 +32,7 @@ class Reviewed(NamedTuple):
     since: date
     through: date
     cause: Cause
+    by_policy: Ruling | None = None
     faults: tuple[Fault, ...] = ()
     was_stuck: bool = False  # it fails without the correction too
 
@@ -50,6 +52,7 @@ class Review:
     selecting_since: date  # of the facts that always select anew
     reselect: bool
     accept: bool
+    wrong_since_entry: int
 
     def __call__(self, desk: Desk) -> Reviewed | None:
         since = min(self.since, self.members_since)
@@ -61,7 +64,7 @@ class Review:
         try:
             own = self._select_again(desk, course, through)
         except Refusal as error:
-            unknown = Reviewed(Impact.unknown(family), since, through, self.cause)
+            unknown = _unknown(family, since, through, self.cause)
             failed = _failed(unknown, error, partial(self._select_without, desk, family, through))
             # Its recorded rebalances still let the correction be checked for a slip.
             checked = self._replayed(desk, course, unknown) if since <= through else unknown
@@ -69,7 +72,7 @@ class Review:
         if (since := min(since, own)) > through:
             return None
         cause = self.cause if own <= through else "member"
-        return self._replayed(desk, course, Reviewed(Impact.unknown(family), since, through, cause))
+        return self._replayed(desk, course, _unknown(family, since, through, cause))
 
     @property
     def _anew_since(self) -> date:
@@ -118,7 +121,11 @@ class Review:
         ]
         if faults := [_fault_of(d) for d in doubts if not (d.acceptance and self.accept)]:
             return unknown._replace(faults=tuple(faults))
-        return unknown._replace(impact=replace(impact, doubts=tuple(doubts)))
+        found = unknown._replace(impact=replace(impact, doubts=tuple(doubts)))
+        if not impact.first_day:
+            return found
+        ruling = by_policy(desk, course.family, impact, found.through, self.wrong_since_entry)
+        return found._replace(by_policy=ruling)
 
 
 def new_doubts(impact: Impact, without: Callable[[], Impact]) -> list[Doubt]:
@@ -128,6 +135,10 @@ def new_doubts(impact: Impact, without: Callable[[], Impact]) -> list[Doubt]:
     except Refusal:
         known = ()
     return [doubt for doubt in impact.doubts if doubt not in known]
+
+
+def _unknown(family: Family, since: date, through: date, cause: Cause) -> Reviewed:
+    return Reviewed(Impact.unknown(family), family.first_moved_by(since), through, cause)
 
 
 def _fault_of(doubt: Doubt) -> Fault:

@@ -51,8 +51,7 @@ def require_empty(journal: Journal) -> None:
 def restore(journal: Journal, entries: Iterable[Sealed]) -> None:
     """All the entries, or none."""
     with journal.writing():
-        if journal.head():
-            raise refusal(f"the ledger at {journal.label} is not empty", "Restore into a new one")
+        require_empty(journal)
         for entry in entries:
             journal.append(_rows_of(entry))
 

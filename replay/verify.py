@@ -89,7 +89,7 @@ def check_chain(
         at = report.hashes.index(kept) + 1
         report.outcome.notes.append(f"The given head is entry {at}: nothing up to it has changed")
     elif kept:
-        cause = f"the given head is none of the {count:,} entries' hashes"
+        cause = f"the given head is none of the entries' hashes, through entry {count}"
         remedy = "If it was this ledger's, entries were cut off or rewritten: restore a backup"
         report.fail(0, cause, remedy)
     return report

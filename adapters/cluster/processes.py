@@ -43,7 +43,9 @@ class Processes:
         self._pool.shutdown(kill_workers=True)
 
     def _started(self) -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(self.size, initializer=_end_with, initargs=(os.getpid(),))
+        pool = ProcessPoolExecutor(self.size, initializer=_end_with, initargs=(os.getpid(),))
+        pool.submit(int)  # so that they load the program while the writer gets ready
+        return pool
 
 
 def _end_with(writer: int) -> None:

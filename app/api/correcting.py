@@ -15,8 +15,8 @@ from indexledger.domain.rulebook import Decision
 from indexledger.projections.cases import case_numbered, cases_of
 from indexledger.projections.market import Market
 from indexledger.replay.correct import Correction
-from indexledger.replay.docket import Ruling
 from indexledger.replay.governance import given_close, require_text, symbol_on
+from indexledger.replay.ruling import Ruling
 from indexledger.replay.snapshot import Draft
 
 

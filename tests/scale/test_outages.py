@@ -8,6 +8,8 @@ import pytest
 from sqlalchemy import event
 
 from indexledger import Ledger, Refusal
+from indexledger.domain.entry import stream_prefix
+from indexledger.domain.events import LevelsPublished
 from tests.scale import book, children
 from tests.scale.children import Child, command
 from tests.scale.relay import dropping
@@ -140,6 +142,19 @@ def test_verify_does_not_take_an_outage_for_damage(postgres, url, cue):
     for times, code in ((1, 0), (2, 2)):  # a read connects anew once
         with dropping(postgres.port, cue, times=times) as relay:
             assert command("verify", "--ledger", through(relay, postgres, url))[0] == code
+
+
+@pytest.mark.parametrize("options", [[], ["--dry-run"]])
+def test_a_correction_does_not_take_an_outage_for_a_stuck_family(postgres, url, options):
+    command("publish", "--ledger", url)
+    rows = book.rows_of(url)
+    correct = ["correct", "--price", "S00", "2024-05-01", "130", "--reason", "Vendor error"]
+    # Both replays of F0, with and without the correction, fail twice at this read.
+    cue = stream_prefix(LevelsPublished.NAME, "F0").hex().encode()
+    with dropping(postgres.port, cue, times=4) as relay:
+        outcome = command(*correct, *options, "--ledger", through(relay, postgres, url))
+    assert_refused(outcome, "connection to", "was lost")
+    assert book.rows_of(url) == rows
 
 
 def test_an_open_ledger_outlives_a_crash_of_its_server(postgres, url):

@@ -13,6 +13,7 @@ from indexledger import Ledger, Refusal
 from indexledger.adapters.cluster import dask, worker
 from indexledger.adapters.store.journal import SqlJournal
 from indexledger.replay import spread
+from tests.audit.test_tampering import rewrite
 from tests.scale import book
 from tests.scale.cluster import Cluster, Fatal, note
 from tests.store.server import PASSWORD, free_port
@@ -105,6 +106,24 @@ def test_the_commands_take_a_scheduler(cli, cluster, unpublished, tmp_path):
     assert "2024-07-01" in cli("levels", "TOP").out
 
 
+@pytest.mark.parametrize("workers", [None, 2])
+def test_verify_names_a_bad_family_and_still_checks_all_the_others(unpublished, tmp_path, workers):
+    with Ledger.open(path := book.filled(tmp_path / "book.db", unpublished)) as ledger:
+        ledger.publish(through=book.DAYS[4])
+
+    def forge(row):
+        is_chosen = b'"variant":"F1"' in row.state or b'"variant":"F8"' in row.state
+        return (
+            row._replace(state=row.state.replace(b'"1000.00"', b'"999.00"')) if is_chosen else row
+        )
+
+    rewrite(path, forged := tmp_path / "forged.db", forge)
+    with Ledger.open(forged) as ledger:
+        found = ledger.verify(workers=workers)
+    assert [problem.family for problem in found.problems] == ["F1", "F8"]
+    assert found.levels == 5 * len(book.MEMBERS)
+
+
 def test_the_end_of_a_day_calculates_on_workers(cli, unpublished, doom, tmp_path):
     book.filled(tmp_path / "book.db", unpublished)
     (tmp_path / "in").mkdir()
@@ -118,6 +137,21 @@ def test_a_script_with_no_main_guard_runs_once(unpublished, write, tmp_path):
     text = f"from indexledger import *\nprint(Ledger.open({str(path)!r}).publish(workers=2).entry)"
     done = subprocess.run([sys.executable, write("run.py", text)], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == (f"{unpublished[-1].entry + 1}\n", "")
+
+
+def test_workers_end_when_their_writer_is_killed(unpublished, write, tmp_path):
+    path = book.filled(tmp_path / "book.db", unpublished)
+    text = f"""
+import os, indexledger
+def progress(task, done, total):
+    if done:
+        os.kill(os.getpid(), 9)
+indexledger.Ledger.open({str(path)!r}, progress=progress).publish(workers=2)
+"""
+    # The workers share its output, which therefore ends only when they have.
+    done = subprocess.run([sys.executable, write("run.py", text)], capture_output=True, timeout=60)
+    assert done.returncode == -9
+    assert book.rows_of(path) == unpublished
 
 
 def test_processes_that_keep_dying_record_nothing(cli, unpublished, doom, tmp_path, monkeypatch):
