@@ -8,7 +8,6 @@ from typing import Self
 from indexledger.adapters.calendars import fetch_calendar
 from indexledger.adapters.store.journal import SqlJournal
 from indexledger.api.archiving import Archiving
-from indexledger.api.candidates import Candidates
 from indexledger.api.checking import Checking
 from indexledger.api.comparing import Comparing
 from indexledger.api.correcting import Correcting
@@ -24,6 +23,7 @@ from indexledger.api.log import Log
 from indexledger.api.planning import Planning
 from indexledger.api.publishing import Publishing
 from indexledger.api.queries import Queries
+from indexledger.api.rebalances import Rebalances
 from indexledger.api.reconciling import Reconciling
 from indexledger.api.tracing import Tracing
 from indexledger.api.verifying import Verifying
@@ -36,7 +36,7 @@ DEFAULT_LOCATION = "indexledger.db"
 class Ledger(
     Checking,
     Determinations,
-    Candidates,
+    Rebalances,
     Comparing,
     Correcting,
     Daily,

@@ -1,7 +1,7 @@
 """Values as text, alike in every CSV file, terminal and page."""
 
 import csv
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import IO
@@ -16,15 +16,15 @@ def as_text(value: object) -> str:
         return str(value).lower()
     if isinstance(value, tuple | list):
         return "; ".join(map(as_text, value))
+    if isinstance(value, Mapping):
+        return "; ".join(f"{name}={as_text(item)}" for name, item in value.items())
     return "" if value is None else value.isoformat() if isinstance(value, date) else str(value)
 
 
 def as_cell(value: object) -> str:
     """An apostrophe keeps a spreadsheet from running text as a formula."""
-    text = as_text(value)
-    return (
-        "'" + text if isinstance(value, str | tuple) and text.startswith(FORMULA_STARTS) else text
-    )
+    text, is_words = as_text(value), isinstance(value, str | tuple | Mapping)
+    return "'" + text if is_words and text.startswith(FORMULA_STARTS) else text
 
 
 def write_rows(columns: Sequence[str], rows: Iterable[object], stream: IO[str]) -> None:

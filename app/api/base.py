@@ -28,7 +28,7 @@ class Area:
 
 def day_of(given: Day) -> date:
     try:
-        day = date.fromisoformat(given.strip()) if isinstance(given, str) else given
+        day = given if isinstance(given, date) else date.fromisoformat(str(given).strip())
     except ValueError:
         raise refusal(f"'{given}' is not a date", "Write it like 2025-03-31") from None
     if not 1900 <= day.year <= 2199:

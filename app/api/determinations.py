@@ -1,42 +1,21 @@
-"""What was decided for an index: its rebalances, its rulebooks and every use of judgement."""
+"""The rulebooks that an index has had, and every use of judgement."""
 
 import datetime as dt
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from indexledger.api.base import AsKnown, Day, moment, require_security, span_of
-from indexledger.api.candidates import Assessment, Candidates
+from indexledger.api.base import Area, AsKnown, moment
 from indexledger.api.results import Table
 from indexledger.domain.events import (
     ApprovalRecorded,
     CaseDecided,
     Event,
-    RebalanceDecided,
     RulebookAdopted,
 )
-from indexledger.domain.facts import INDEX_PREFIX
-from indexledger.domain.position import Rebalance
-from indexledger.projections.course import Course
 from indexledger.projections.history import Recorded
 from indexledger.projections.market import Market
-from indexledger.projections.register import rebalance_key
-from indexledger.projections.timetable import members_of
 from indexledger.replay.snapshot import Snapshot
-
-
-@dataclass(frozen=True)
-class RebalanceRecord:
-    """`added` and `removed` are against the rebalance before it."""
-
-    rebalance_date: dt.date
-    selection_date: dt.date
-    fixing_date: dt.date
-    cause: str
-    members: int
-    added: tuple[str, ...]
-    removed: tuple[str, ...]
-    entry: int
 
 
 @dataclass(frozen=True)
@@ -69,46 +48,7 @@ class Judgement:
     actor: str
 
 
-class Determinations(Candidates):
-    def rebalances(
-        self,
-        index: str,
-        start: Day | None = None,
-        end: Day | None = None,
-        *,
-        as_known: AsKnown = None,
-    ) -> Table[RebalanceRecord]:
-        """The rebalances that an index has decided, those still ahead too."""
-        market, (first, last) = self._market(as_known), span_of(start, end)
-        rows, held = [], set[str]()
-        for entry, each in _official(market, index):
-            members, day = set(members_of(market, each)), each.selection_day
-            added, removed = (
-                tuple(sorted(market.securities.symbol(security, day) for security in moved))
-                for moved in (members - held, held - members)
-            )
-            days, held = (each.day, day, each.fixing_day), members
-            rows.append(RebalanceRecord(*days, each.cause, len(members), added, removed, entry))
-        return Table(RebalanceRecord, (row for row in rows if first <= row.rebalance_date <= last))
-
-    def why(
-        self, index: str, symbol: str, date: Day | None = None, *, as_known: AsKnown = None
-    ) -> Table[Assessment]:
-        """Why a security was in or out at the last rebalance by the date, or at the last decided.
-
-        It has a row for each sleeve that considered it.
-        """
-        rows, market = self.candidates(index, date, as_known=as_known), self._market(as_known)
-        known, day = market.securities, rows[0].selection_date
-        security = known.meant_by(symbol, day)
-        names = (symbol, INDEX_PREFIX + symbol, known.symbol(security, day))
-        if own := [row for row in rows if row.symbol in names]:
-            return Table(Assessment, own)
-        require_security(market, symbol)
-        reason = "not among the candidates that the rulebook names"
-        rebalance = rows[0].rebalance_date, day, rows[0].cause
-        return Table(Assessment, [Assessment(*rebalance, symbol, False, None, None, reason, {})])
-
+class Determinations(Area):
     def rulebook_versions(self, index: str, *, as_known: AsKnown = None) -> Table[RulebookVersion]:
         """Every rulebook that was recorded for an index, with what each one changed."""
         known = self._office.snapshot(moment(as_known))
@@ -162,16 +102,6 @@ def judgements(known: Snapshot, events: Iterable[Recorded[Event]]) -> Iterator[J
         yield Judgement(
             *about, event.reason, event.approved_by, entry, seal.recorded_at, seal.actor
         )
-
-
-def _official(market: Market, index: str) -> list[tuple[int, Rebalance]]:
-    """The decisions that the index follows, and so not those of an error left standing."""
-    course, latest = Course(market, market.register.family(index)), {}
-    for entry, event in market.history.read(RebalanceDecided, [course.family.id]):
-        day = event.rebalance.day
-        if course.market_on(day).lens.counts(entry, rebalance_key(day, event.family)):
-            latest[day] = (entry, event)
-    return [(entry, e.rebalance) for _, (entry, e) in sorted(latest.items()) if not e.withdrawn]
 
 
 def _dotted(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

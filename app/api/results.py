@@ -24,9 +24,9 @@ class Table(Sequence[Row], Generic[Row]):
     @overload
     def __getitem__(self, at: int) -> Row: ...
     @overload
-    def __getitem__(self, at: slice) -> Sequence[Row]: ...
-    def __getitem__(self, at: int | slice) -> Row | Sequence[Row]:
-        return self._rows[at]
+    def __getitem__(self, at: slice) -> "Table[Row]": ...
+    def __getitem__(self, at: int | slice) -> "Row | Table[Row]":
+        return Table(self._kind, self._rows[at]) if isinstance(at, slice) else self._rows[at]
 
     def __iter__(self) -> Iterator[Row]:
         return iter(self._rows)

@@ -62,6 +62,7 @@ def correct(
         bool,
         typer.Option("--set-aside", help="If it stops a family, leave that case open and go on."),
     ] = False,
+    currency: options.CurrencyOption = None,
     workers: options.WorkersOption = None,
     scheduler: options.SchedulerOption = None,
     format: FormatOption = Format.table,
@@ -89,7 +90,9 @@ def correct(
         if price:
             receipt = book.correct_price(*price[:2], None if withdraw else price[2], **how)
         else:
-            receipt = book.correct(files, withdraw=withdraw, options=reading, **how)
+            receipt = book.correct(
+                files, withdraw=withdraw, currency=currency, options=reading, **how
+            )
     report_replay(receipt, format)
 
 

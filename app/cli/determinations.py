@@ -1,4 +1,4 @@
-"""`rebalances`, `why`, `rulebook-versions` and `governance`."""
+"""`rebalances`, `candidates`, `why`, `rulebook-versions` and `governance`."""
 
 from typing import Annotated
 
@@ -39,6 +39,24 @@ def rebalances(
         print_table(found.columns, rows)
     else:
         show(found, format, empty="No rebalance is recorded for those days.")
+
+
+@commands.command()
+def candidates(
+    index: IndexArgument,
+    date: options.RebalanceArgument = None,
+    as_known: AsKnownOption = None,
+    format: FormatOption = Format.table,
+    ledger: LedgerOption = None,
+) -> None:
+    """Show a rebalance's candidates: their values, ranks, weights, and what kept each out."""
+    with opened(ledger) as book:
+        found = book.candidates(index, date, as_known=as_known)
+    if format is Format.table and found:
+        first = found[0]
+        heading = f"Selected on {first.selection_date}, for {first.rebalance_date} ({first.cause})"
+        print(printable(heading), end="\n\n")
+    show(found, format, ("symbol", "rank", "weight", "reason", "values"))
 
 
 @commands.command()

@@ -10,7 +10,6 @@ import typer
 from indexledger.adapters.paths import refusal_for
 from indexledger.cli import (
     archiving,
-    candidates,
     checking,
     comparing,
     correcting,
@@ -52,7 +51,6 @@ for area in (
     serving,
     planning,
     reconciling,
-    candidates,
     comparing,
     live,
     correcting,

@@ -7,15 +7,15 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import JSONResponse, StreamingResponse
 
-from indexledger.api.candidates import Assessment
 from indexledger.api.cases import Case, ChangedLevel
 from indexledger.api.checking import Finding
-from indexledger.api.determinations import RebalanceRecord, RulebookVersion
+from indexledger.api.determinations import RulebookVersion
 from indexledger.api.explanation import Explanation
 from indexledger.api.formats import as_json
 from indexledger.api.head import Head
 from indexledger.api.log import Entry, EntryEvent, LogEntry
 from indexledger.api.queries import Index, Level, LevelDifference, Member
+from indexledger.api.rebalances import Assessment, RebalanceRecord
 from indexledger.api.tracing import FactVersion
 from indexledger.api.verifying import Verification
 from indexledger.domain.errors import Fault, Refusal

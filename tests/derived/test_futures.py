@@ -275,3 +275,12 @@ def test_a_jump_in_a_settlement_holds_back_the_end_of_day(ledger, start, tmp_pat
     start(CALM_JUNE, but(CALM_SEPTEMBER, 6, 20))
     (tmp_path / "in").mkdir()
     assert ledger.end_of_day(tmp_path / "in").held == (FAMILY,)
+
+
+def test_a_rolling_future_can_be_asked_about_but_has_no_candidates(ledger, start, write):
+    start()
+    ledger.define(write("cash.toml", ABOVE.replace('"ZN-ER", ', "")))
+    ledger.publish("ABOVE", through=DAYS[0])
+    assert not ledger.why("ABOVE", "ZN-ER")[0].selected
+    with pytest.raises(Refusal, match="rolls a future, and selects nothing"):
+        ledger.candidates("ZN-ER")

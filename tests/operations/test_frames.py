@@ -63,3 +63,17 @@ def test_the_ledgers_answers_convert(load):
     tables = [ledger.indices(), ledger.log(), ledger.cases(), ledger.check(), ledger.calendar()]
     for table in [*tables, ledger.composition("DUO", "2025-01-07")]:
         assert len(table.to_pandas()) == len(table.to_polars()) == len(table)
+
+
+def test_a_slice_of_a_table_is_a_table(load):
+    ledger = load(prices(A=[50, 55], B=[25, 25]), rulebook=RULEBOOK)
+    ledger.publish()
+    assert ledger.levels("DUO")[-1:].to_polars(exact=False)["level"].to_list() == [105]
+
+
+def test_named_values_read_the_same_in_a_frame_and_in_csv(load, cli):
+    ranked = RULEBOOK.replace('members = ["A", "B"]', 'rank_by = "close", top = 1')
+    ledger = load(prices(A=[50], B=[25]), rulebook=ranked)
+    ledger.publish()
+    assert ledger.why("DUO", "B").to_polars()["values"].to_list() == ["close=25"]
+    assert cli("why", "DUO", "B", "--format", "csv").out.endswith(",close=25\n")
