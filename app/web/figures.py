@@ -10,6 +10,7 @@ from markupsafe import Markup, escape
 from indexledger.domain.numbers import rounded, trimmed
 
 NOTHING = "–"
+UNBROKEN = re.compile(r"\b\d{4}-\d\d-\d\d\b|--[a-z-]+")
 Figure = Decimal | Fraction | int | None
 
 
@@ -57,10 +58,15 @@ def counted(count: int, one: str, many: str = "") -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
+def prose(text: object) -> Markup:
+    """Any text, with no line break inside a date or an --option."""
+    return Markup(UNBROKEN.sub(r'<span class="whole">\g<0></span>', str(escape(text))))
+
+
 def sentence(text: str) -> Markup:
     """A message of ours, with a capital letter, and with its `commands` set as code."""
     capital = text[:1].upper() + text[1:]
-    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(capital))))
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(prose(capital))))
 
 
-FILTERS = (number, price, percent, signed, change, instant, counted, sentence)
+FILTERS = (number, price, percent, signed, change, instant, counted, prose, sentence)

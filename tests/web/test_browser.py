@@ -102,6 +102,10 @@ def test_the_keyboard_reads_the_chart_and_steps_through_days(page):
     page.wait_for_url("**/days/2025-03-05")
     page.keyboard.press("[")
     page.wait_for_url("**/days/2025-03-04")
+    page.keyboard.press("/")
+    page.keyboard.type("b/b\n")
+    expect(page.locator("#members tbody th")).to_have_text(["B/B"])
+    page.wait_for_load_state()
     page.keyboard.press("t")
     expect(page.get_by_label("As known at")).to_be_focused()
 
@@ -116,6 +120,15 @@ def test_a_correction_is_previewed_from_the_form(page):
 def test_home_shows_live_levels(page):
     page.goto("/")
     expect(page.locator("[data-live]")).to_have_text("1,234.50 12:00:00, 1 stale")
+
+
+def test_on_paper_the_whole_chart_fits_its_card(page):
+    page.goto("/indices/PAIR")
+    page.wait_for_selector("[data-drawn]")
+    page.emulate_media(media="print")
+    page.add_style_tag(content="main { max-width: 500px !important }")
+    card, ticks = (page.locator(s).first.bounding_box() for s in ("[data-chart]", ".ytick"))
+    assert ticks["x"] + ticks["width"] <= card["x"] + card["width"]
 
 
 def test_no_page_is_wider_than_a_phone(page):

@@ -59,7 +59,7 @@ def test_shares_weights_and_the_divisor_link_to_where_they_were_set(client):
 
 
 def test_the_warnings_say_which_days_they_cover(client):
-    assert "in data from 2025-02-03 on" in text_of(client.get("/"))
+    assert "checked from 2025-02-03" in text_of(client.get("/"))
     assert "Only data from 2025-02-03 on is checked" in text_of(client.get("/warnings"))
 
 

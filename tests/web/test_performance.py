@@ -50,6 +50,7 @@ def test_a_period_starts_from_the_last_level_on_or_before_its_first_day(ledger, 
     assert found["1 month"] == ("2024-11-29", Decimal("0.1"))  # the 30th is a Saturday
     assert found["year to date"] == found["1 year"] == ("2023-12-29", Decimal("0.2"))
     assert "3 years" not in found
+    assert {row.annualised for row in Desk.over(ledger).performance("ONE")} == {None}
     years = [
         (row.period, row.change) for row in Desk.over(ledger).performance("ONE", periods="years")
     ]

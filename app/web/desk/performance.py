@@ -32,7 +32,7 @@ class Performance:
     start: date
     end: date
     change: Decimal | None
-    annualised: Decimal | None  # only for a year or more
+    annualised: Decimal | None  # only for 13 months or more
     volatility: Decimal | None  # a year
     drawdown: Decimal
     back_tested: bool  # some of the period is
@@ -125,7 +125,7 @@ def _years(days: list[date]) -> Iterator[Span]:
 
 def _measured(name: str, days: list[date], levels: list[Decimal], live: date) -> Performance:
     start, end = days[0], days[-1]
-    is_long = start <= months_after(end, -12)
+    is_long = start <= months_after(end, -13)
     yearly = performance.annualised(levels[0], levels[-1], (end - start).days) if is_long else None
     return Performance(
         name,

@@ -7,7 +7,7 @@ const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").re
 // A mark sits on the line, or else in a lane of its own under it.
 const MARKS = {
   rebalance: { name: "Rebalances", sign: "◆", symbol: "diamond", colour: "accent", lane: 2 },
-  action: { name: "Corporate actions", sign: "▲", symbol: "triangle-up", colour: "up", lane: 1 },
+  action: { name: "Corporate actions", sign: "▲", symbol: "triangle-up", colour: "up", lane: 1, size: 10 },
   dividend: { name: "Dividends", sign: "•", symbol: "circle", colour: "soft", lane: 0, size: 4, off: true },
   signal: { name: "Signal changes", sign: "■", symbol: "square", colour: "violet" },
   amendment: { name: "Amendments", sign: "✚", symbol: "cross", colour: "warn", size: 10 },
@@ -45,14 +45,18 @@ class Chart {
 
   async draw() {
     const tested = this.backTested ?? 0;
-    const axis = { gridcolor: colour("line"), zeroline: false, automargin: true };
+    const axis = { gridcolor: colour("line"), zeroline: false, automargin: true, ticklabelstandoff: 6 };
     const layout = {
       margin: { l: 16, r: 16, t: 14, b: 30 }, showlegend: false, hovermode: "closest", hoverdistance: 40,
       paper_bgcolor: "transparent", plot_bgcolor: "transparent",
       font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: colour("soft") },
       hoverlabel: { bgcolor: colour("card"), bordercolor: colour("line"), font: { color: colour("ink") } },
       xaxis: { ...axis, type: "date", showgrid: false, range: this.range(), anchor: "y2" },
-      yaxis: { ...axis, side: "right", fixedrange: true, tickformat: ",~r", domain: [this.marks ? 0.12 : 0, 1] },
+      yaxis: {
+        ...axis, side: "right", fixedrange: true, tickformat: ",~r",
+        rangemode: this.fromZero ? "tozero" : "normal", zeroline: !!this.fromZero, zerolinecolor: colour("soft"),
+        domain: [this.marks ? 0.12 : 0, 1],
+      },
       yaxis2: { visible: false, fixedrange: true, domain: [0, 0.11], range: [-0.7, 2.7] },
       ...(tested ? this.backTest(this.days[Math.min(tested, this.days.length - 1)]) : {}),
     };
@@ -62,8 +66,15 @@ class Chart {
     const settings = { displayModeBar: false, responsive: true, doubleClick: false, showTips: false };
     await Plotly.newPlot(this.box, lines, layout, settings);
     this.listen();
+    this.makeScalable();
     if (this.marks) await this.addMarks();
     this.card.dataset.drawn = "";
+  }
+
+  makeScalable() {
+    for (const svg of this.box.querySelectorAll(".main-svg")) {
+      svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`);
+    }
   }
 
   backTest(until) {
@@ -124,6 +135,7 @@ class Chart {
     this.span = [Math.max(first, 0), Math.min(last, this.days.length - 1)];
     this.cursor = Math.min(Math.max(this.cursor, this.span[0]), this.span[1]);
     const shown = this.heights.slice(this.span[0], this.span[1] + 1);
+    if (this.fromZero) shown.push(0);
     const [low, high] = [Math.min(...shown), Math.max(...shown)];
     const margin = (high - low || high || 1) * 0.06;
     for (const button of this.card.querySelectorAll("[data-months]")) button.ariaPressed = button === pressed;
@@ -133,6 +145,7 @@ class Chart {
   }
 
   listen() {
+    this.box.on("plotly_afterplot", () => this.makeScalable());
     this.box.on("plotly_click", ({ points: [point] }) => {
       location.href = point.customdata ?? this.link(this.place(point.x.slice(0, 10)));
     });

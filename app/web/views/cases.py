@@ -36,6 +36,7 @@ def case(visit: Visit, number: int, index: str = "", page: PageNumber = 1) -> Re
         chart={
             "days": [str(row.date) for row in levels],
             "values": [f"{row.bp or 0:f}" for row in levels],
+            "fromZero": True,  # else the rounding of a steady error would fill the chart
             "dayLink": Links(visit.request)("indices", index, "days", ANY_DAY),
         },
     )

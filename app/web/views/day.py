@@ -20,7 +20,7 @@ def day(visit: Visit, index: str, date: str, q: str = "", page: PageNumber = 1) 
     found = visit.ask(Desk.explain, index, date)
     levels = visit.ask(Desk.levels, found.index)
     members = sorted(found.members, key=lambda member: -abs(member.points))
-    origins = ((i.entry, i.recorded_at, i.actor, i.source, i.sha256) for i in found.inputs)
+    origins = ((i.entry, i.kind, i.recorded_at, i.actor, i.source, i.sha256) for i in found.inputs)
     return visit.page(
         "day",
         found=found,
