@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from indexledger.adapters.readers import adjustments, formats, frames, inputs, limits
+from indexledger.adapters.readers import adjustments, formats, inputs, limits
 from indexledger.adapters.readers.adjustments import Reading
 from indexledger.adapters.readers.descriptions import read_descriptions
 from indexledger.adapters.readers.facts import read_facts
@@ -25,8 +25,6 @@ from indexledger.replay.sources import PriceRows, Source
 
 
 def read_sources(given: Iterable[object], options: ReadOptions) -> list[Source]:
-    if isinstance(given, str | os.PathLike) or frames.is_frame(given):
-        given = [given]
     if faults := list(faults_in(options)):
         return [Source("options", "", faults=faults)]
     readings = []

@@ -1,15 +1,14 @@
 """`explain`."""
 
-from collections.abc import Sequence
 from decimal import Decimal
 from itertools import groupby
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from indexledger.adapters.writers.text import as_text
 from indexledger.cli import options
-from indexledger.cli.output import Format, print_json, print_table, printable, show
+from indexledger.cli.output import Format, print_json, print_table, printable, section, show
 
 if TYPE_CHECKING:
     from indexledger.api.explanation import Explanation
@@ -60,11 +59,6 @@ def print_explanation(found: "Explanation", all_inputs: bool = False) -> None:
         section(title, found.fixed_shares, found.fixed_shares.columns)
     _print_inputs(found, all_inputs)
     _print_versions(found)
-
-
-def section(title: str, rows: Sequence[Any], columns: Sequence[str]) -> None:
-    print(f"\n{title}")
-    print_table(columns, [[getattr(row, name) for name in columns] for row in rows])
 
 
 def _print_parts(found: "Explanation") -> None:

@@ -4,9 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from indexledger.cli.explaining import section
 from indexledger.cli.options import AsKnownOption, FormatOption, LedgerOption, opened
-from indexledger.cli.output import Format, print_json, printable, show
+from indexledger.cli.output import Format, print_json, printable, section, show
 from indexledger.domain.errors import some
 
 if TYPE_CHECKING:

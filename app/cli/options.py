@@ -35,6 +35,14 @@ AsKnownOption = Annotated[
         "--as-known", metavar="ENTRY|TIME", help="Answer as known at an entry, or at a time (UTC)."
     ),
 ]
+ViewOption = Annotated[
+    str,
+    typer.Option(
+        "--view",
+        metavar="VIEW",
+        help="published (official), first (as first published) or recalculated (a replay).",
+    ),
+]
 FromOption = Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first day.")]
 ToOption = Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last day.")]
 IndexArgument = Annotated[str, typer.Argument(metavar="INDEX", help="A code, such as SOLUSPPG.")]

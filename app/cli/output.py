@@ -85,6 +85,11 @@ def print_table(names: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
         print("  ".join(gap + cell if right else cell + gap for cell, gap, right in cells).rstrip())
 
 
+def section(title: str, rows: Sequence[Any], columns: Sequence[str]) -> None:
+    print(f"\n{title}")
+    print_table(columns, [[getattr(row, name) for name in columns] for row in rows])
+
+
 def _for_people(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else ""

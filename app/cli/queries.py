@@ -16,15 +16,6 @@ from indexledger.cli.output import Format, show
 
 commands = typer.Typer()
 
-ViewOption = Annotated[
-    str,
-    typer.Option(
-        "--view",
-        metavar="VIEW",
-        help="published (official), first (as first published) or recalculated (a replay).",
-    ),
-]
-
 
 @commands.command()
 def indices(
@@ -41,7 +32,7 @@ def levels(
     index: IndexArgument,
     start: options.FromOption = None,
     end: options.ToOption = None,
-    view: ViewOption = "published",
+    view: options.ViewOption = "published",
     as_known: AsKnownOption = None,
     format: FormatOption = Format.table,
     ledger: LedgerOption = None,
@@ -80,7 +71,7 @@ def diff(
     index: IndexArgument,
     old: Annotated[str, typer.Argument(metavar="OLD", help="An entry or a time.")],
     new: Annotated[str | None, typer.Argument(metavar="[NEW]", help="Another. Else now.")] = None,
-    view: ViewOption = "published",
+    view: options.ViewOption = "published",
     format: FormatOption = Format.table,
     ledger: LedgerOption = None,
 ) -> None:

@@ -9,7 +9,6 @@ from indexledger.adapters.readers import ReadOptions
 from indexledger.cli import options
 from indexledger.cli.options import FAILED, AsKnownOption, FormatOption, LedgerOption, opened
 from indexledger.cli.output import Format, print_json, print_table, printable, say, show
-from indexledger.cli.queries import ViewOption
 from indexledger.cli.reading import reads_files
 
 if TYPE_CHECKING:
@@ -36,7 +35,7 @@ def reconcile(
     tolerance_bp: Annotated[
         str, typer.Option(metavar="N", help="The difference to allow, in basis points.")
     ] = "0",
-    view: ViewOption = "published",
+    view: options.ViewOption = "published",
     as_known: AsKnownOption = None,
     format: FormatOption = Format.table,
     ledger: LedgerOption = None,
