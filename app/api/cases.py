@@ -52,7 +52,7 @@ class Case:
     indices: tuple[str, ...]
     shares_touched: tuple[str, ...]
     divisors_touched: tuple[str, ...]
-    cause: tuple[str, ...]
+    causes: tuple[str, ...]
     reason: str | None
     approved_by: str | None
     decided_in: int | None
@@ -83,7 +83,7 @@ def case_row(market: Market, case: cases.Case) -> Case:
         tuple(each.variant for each in impact),
         tuple(sorted({symbol for each in impact for symbol in each.shares_touched})),
         tuple(each.variant for each in impact if each.divisor_touched),
-        _cause(market, case),
+        _causes(market, case),
         decided.reason if decided else None,
         decided.approved_by if decided else None,
         case.decided_in,
@@ -96,7 +96,7 @@ def _bp(change: LevelChange) -> Decimal | None:
     return rounded(basis_points(change), 2) if change.old and change.new is not None else None
 
 
-def _cause(market: Market, case: cases.Case) -> tuple[str, ...]:
+def _causes(market: Market, case: cases.Case) -> tuple[str, ...]:
     history, opened = market.history, case.opened
     register, correction = market.register, cases.correction_in(history, case.entry)
     told = list(correction.changes) if correction else []
@@ -120,7 +120,7 @@ def notice_text(case: Case, name: str, issued: date, through: date, why: str) ->
         f"Issued:    {issued}",
         f"Indices:   {', '.join(case.indices) or case.family} ({name})",
         f"Cause:     {why}",
-        *(f"           - {cause}" for cause in case.cause),
+        *(f"           - {cause}" for cause in case.causes),
         f"Days:      {span if case.replayed else 'unknown, as the index cannot be replayed'}",
         *([] if case.largest_bp is None else [f"Largest:   {case.largest_bp} bp"]),
         f"Decision:  {case.decision}, by {case.approved_by}: {case.reason}",

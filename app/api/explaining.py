@@ -149,7 +149,7 @@ def _versions(
             seal.actor,
             event.rules_version,
             case.case if case else None,
-            case.cause if case else (),
+            case.causes if case else (),
             "; ".join(dict.fromkeys(filter(None, reasons))),
             case.approved_by if case else None,
         )

@@ -116,7 +116,7 @@ class LevelVersion:
     actor: str
     rules_version: int
     case: int | None
-    cause: tuple[str, ...]
+    causes: tuple[str, ...]
     reason: str
     approved_by: str | None
 

@@ -21,7 +21,7 @@ from indexledger.projections.timetable import members_of
 
 @dataclass(frozen=True)
 class RebalanceRecord:
-    """`added` and `removed` are against the rebalance before it."""
+    """`added` and `deleted` are against the rebalance before it."""
 
     rebalance_date: dt.date
     selection_date: dt.date
@@ -29,7 +29,7 @@ class RebalanceRecord:
     cause: str
     members: int
     added: tuple[str, ...]
-    removed: tuple[str, ...]
+    deleted: tuple[str, ...]
     entry: int
 
 
@@ -102,12 +102,12 @@ class Rebalances(Area):
         rows, held = [], set[str]()
         for entry, each in _official(market, index):
             members, day = set(members_of(market, each)), each.selection_day
-            added, removed = (
+            added, deleted = (
                 tuple(sorted(market.securities.symbol(security, day) for security in moved))
                 for moved in (members - held, held - members)
             )
             days, held = (each.day, day, each.fixing_day), members
-            rows.append(RebalanceRecord(*days, each.cause, len(members), added, removed, entry))
+            rows.append(RebalanceRecord(*days, each.cause, len(members), added, deleted, entry))
         return Table(RebalanceRecord, (row for row in rows if first <= row.rebalance_date <= last))
 
     def why(

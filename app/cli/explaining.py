@@ -126,7 +126,7 @@ def _print_versions(found: "Explanation") -> None:
         level = "withdrawn" if each.level is None else f"{each.level:f}"
         when = f"{each.recorded_at:%Y-%m-%d %H:%M:%S} UTC"
         lines = [f"{level} {what} in entry {each.entry}, by {each.actor} at {when}"]
-        lines += [f"  cause:    {cause}" for cause in each.cause]
+        lines += [f"  cause:    {cause}" for cause in each.causes]
         lines += [f"  reason:   {each.reason}"] * bool(each.reason)
         lines += [f"  approved: {each.approved_by}"] * bool(each.approved_by)
         print(printable("\n".join(lines)))
