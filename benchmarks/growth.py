@@ -3,6 +3,7 @@
 import os
 import random
 import shutil
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -17,7 +18,7 @@ import polars as pl
 from benchmarks.console import page_seconds
 from benchmarks.markets import SESSIONS, Market, large_caps, made_up
 from benchmarks.speed import replay
-from benchmarks.timing import Finding, best, command, shown, slower
+from benchmarks.timing import Command, Finding, best, command, in_turns, shown, slower
 from indexledger import Ledger, Tick
 
 INDICES, MEMBERS = 1000, 50
@@ -31,18 +32,21 @@ def with_years(folder: Path) -> Iterator[Finding]:
 
 def with_stocks(folder: Path) -> Iterator[Finding]:
     market = made_up(5000, SESSIONS)
-    large, small = _whole_costs(folder, market), _whole_costs(folder, made_up(500, SESSIONS))
-    for step, (seconds, _) in large.items():
-        yield slower(f"{step}: 5,000 stocks against 500", seconds, small[step][0], 12)
-    peak = max(gib for _, gib in large.values())
+    large, small = _whole_costs(folder, market, made_up(500, SESSIONS))
+    for step in ("Import", "Publish", "Open and recalculate"):
+        seconds = large[step].seconds, small[step].seconds
+        yield slower(f"{step}: 5,000 stocks against 500", *seconds, 12)
+    peak = max(each.peak_gib for each in large.values())
     yield Finding("Peak memory at 5,000 stocks", f"{peak:.2f} GiB", "under 2", peak < 2)
     ten = market.symbols[::500]  # no two of them share a block
     own = market.only(pl.col("symbol").is_in(ten)).published(folder, "ten")
-    with Ledger.open(shared := folder / "stocks-5000.db") as ledger:
+    with Ledger.open(shared := folder / "stocks-5000" / "book.db") as ledger:
         ledger.define(market.rulebook(folder, "TEN", ten, market.days[0]))
         ledger.publish("TEN")
     assert replay(shared, "TEN") == replay(own)
-    seconds = best(lambda: replay(shared, "TEN")), best(lambda: replay(own))
+    seconds = in_turns(
+        lambda: best(lambda: replay(shared, "TEN"), 1), lambda: best(lambda: replay(own), 1)
+    )
     yield slower("Recalculating ten stocks: among 5,000 against alone", *seconds, 3)
     yield from _pages(shared, "5,000 stocks")
 
@@ -120,22 +124,25 @@ def _daily_costs(folder: Path, sessions: int) -> tuple[float, float]:
     return timed(Ledger.publish), timed(lambda ledger: _correct(ledger, week_ago, days[-6], 1))
 
 
-def _whole_costs(folder: Path, market: Market) -> dict[str, tuple[float, float]]:
-    """Each step's seconds in this process, and its peak memory in a process of its own."""
-    path = folder / f"stocks-{len(market.symbols)}.db"
-    files = market.save(folder, "stocks")
-    rulebook = market.rulebook(folder, "ALL", market.symbols, market.days[0])
-    with Ledger.open(scratch := folder / "scratch.db") as ledger:
-        seconds = {"Import": best(lambda: ledger.import_files(files), 1)}
-        ledger.define(rulebook)
-        seconds["Publish"] = best(ledger.publish, 1)
-    seconds["Open and recalculate"] = best(lambda: replay(scratch), 3)
-    scratch.unlink()
-    lines = [
-        ("import", *files),
-        ("define", rulebook),
-        ("publish",),
-        ("levels", "ALL", "--view", "recalculated"),
-    ]
-    peak = max(command(*line, "--ledger", path).peak_gib for line in lines)
-    return {step: (each, peak) for step, each in seconds.items()}
+def _steps(folder: Path, market: Market) -> dict[str, tuple[object, ...]]:
+    """Command lines that build a ledger of the market's own, each after the one before."""
+    (home := folder / f"stocks-{len(market.symbols)}").mkdir()
+    steps = {
+        "Import": ("import", *market.save(home, "market")),
+        "Define": ("define", market.rulebook(home, "ALL", market.symbols, market.days[0])),
+        "Publish": ("publish",),
+        "Open and recalculate": ("levels", "ALL", "--view", "recalculated", "--format", "csv"),
+    }
+    return {name: (*line, "--ledger", home / "book.db") for name, line in steps.items()}
+
+
+def _whole_costs(folder: Path, *markets: Market) -> list[dict[str, Command]]:
+    """Each market's steps at their quickest, each run in a process of its own."""
+    plans = [_steps(folder, market) for market in markets]
+    runs: list[dict[str, list[Command]]] = [defaultdict(list) for _ in plans]
+    for _ in range(3):
+        for steps, done in zip(plans, runs, strict=True):
+            steps["Import"][-1].unlink(missing_ok=True)
+            for name, line in steps.items():
+                done[name].append(command(*line, loaded=True))
+    return [{name: min(each) for name, each in done.items()} for done in runs]

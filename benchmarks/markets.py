@@ -60,12 +60,13 @@ class Market:
         )
         return path
 
-    def published(self, folder: Path, name: str, members: list[str] | None = None) -> Path:
+    def published(self, folder: Path, name: str, **settings: str) -> Path:
         """A new ledger of this market, with the index ALL published."""
         path = folder / f"{name}.db"
         with Ledger.open(path) as ledger:
             ledger.import_files(self.save(folder, name))
-            ledger.define(self.rulebook(folder, "ALL", members or self.symbols, self.days[0]))
+            rulebook = self.rulebook(folder, "ALL", self.symbols, self.days[0])
+            ledger.define(rulebook, settings=settings)
             ledger.publish()
         return path
 

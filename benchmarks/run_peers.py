@@ -52,14 +52,16 @@ def main(path: str) -> None:
     closes = pd.DataFrame(saved["closes"], pd.DatetimeIndex(saved["days"])).add_prefix("S")
     resets, found = saved["resets"].tolist(), {}
     for name, peer, runs in (
-        ("vectorbt", with_vectorbt, 7),
+        ("vectorbt", with_vectorbt, 1),
         ("bt", with_bt, 1),
         ("numpy", with_numpy, 7),
     ):
         levels = peer(closes, resets).tolist()  # this run also warms it up
         seconds = best(lambda peer=peer: peer(closes, resets), runs)
         found[name] = {"version": version(name), "seconds": seconds, "levels": levels}
-    print(json.dumps(found))
+    print(json.dumps(found), flush=True)
+    for _ in sys.stdin:  # each line asks for one more run, between two of ours
+        print(best(lambda: with_vectorbt(closes, resets), 1), flush=True)
 
 
 if __name__ == "__main__":

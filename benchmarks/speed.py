@@ -1,16 +1,18 @@
 """One index against the peers: the fold, a replay from disk, import and start-up."""
 
 import json
-import subprocess
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from subprocess import PIPE, Popen
 
 import numpy as np
 import polars as pl
 
 from benchmarks.markets import Market, large_caps
-from benchmarks.timing import Finding, best, command, faster, shown, slower
+from benchmarks.timing import Finding, best, command, faster, in_turns, shown, slower
 from indexledger import Ledger
 from indexledger.projections.calculation import calculate
 
@@ -30,26 +32,33 @@ def against_peers(folder: Path) -> Iterator[Finding]:
     plain = Market(market.label, market.calendar, market.prices, market.actions.clear())
     ours = np.array(replay(plain.published(folder, "plain")), dtype=float)
     path = market.published(folder, "caps")
-    peers = _peers(folder, market)
+    standard = market.published(folder, "standard", formula="standard")
+    with _peers(folder, market) as (peers, vectorbt):
+        seconds = in_turns(
+            vectorbt,
+            partial(best, _fold(path, market), 3),
+            partial(best, partial(replay, path), 1),
+            partial(best, _fold(standard, market), 1),
+        )
+    peers["vectorbt"]["seconds"] = seconds[0]
     for name, peer in peers.items():
         gap = np.abs(ours - peer["levels"]).max()
         result = f"{shown(peer['seconds'])}; levels within {gap:.4f} of ours"
-        yield Finding(
-            f"{name} {peer['version']}, no actions",
-            result,
-            "our rounding, 0.005",
-            bool(gap < 0.00501),
-        )
-    vectorbt = peers["vectorbt"]["seconds"]
-    with Ledger.open(path) as ledger:
-        known, last = ledger._market(), market.days[-1]
-        family = known.register.family("ALL")
-        seconds = best(lambda: calculate(known, family, None, last), 15)
-    yield faster("The fold alone, against warm vectorbt", seconds, vectorbt, 10)
-    yield faster(
-        "Open and recalculate, against warm vectorbt", best(lambda: replay(path)), vectorbt, 3
-    )
+        measure = f"{name} {peer['version']}, no actions"
+        yield Finding(measure, result, "our rounding, 0.005", bool(gap < 0.00501))
+    yield faster("The fold alone, against warm vectorbt", seconds[1], seconds[0], 10)
+    yield faster("Open and recalculate, against warm vectorbt", seconds[2], seconds[0], 3)
+    yield faster("The fold alone under the standard formula", seconds[3], seconds[0], 10)
     yield from _start_up(path)
+
+
+def _fold(path: Path, market: Market) -> Callable[[], object]:
+    """A calculation that has run once, and so needs the ledger no more."""
+    with Ledger.open(path) as ledger:
+        known = ledger._market()
+        fold = partial(calculate, known, known.register.family("ALL"), None, market.days[-1])
+        fold()
+    return fold
 
 
 def importing(folder: Path) -> Iterator[Finding]:
@@ -60,8 +69,10 @@ def importing(folder: Path) -> Iterator[Finding]:
         with Ledger.open(path) as ledger:
             ledger.import_files([prices])
 
-    seconds = best(ours, before=lambda: path.unlink(missing_ok=True))
-    polars = best(lambda: pl.read_csv(prices).write_parquet(folder / "prices.parquet"))
+    seconds, polars = in_turns(
+        partial(best, ours, 1, before=lambda: path.unlink(missing_ok=True)),
+        partial(best, lambda: pl.read_csv(prices).write_parquet(folder / "prices.parquet"), 1),
+    )
     yield slower("Import, against Polars from CSV to Parquet", seconds, polars, 5)
     each = path.stat().st_size / len(market.prices)
     yield Finding(
@@ -85,7 +96,9 @@ def _start_up(path: Path) -> Iterator[Finding]:
         )
 
 
-def _peers(folder: Path, market: Market) -> dict:
+@contextmanager
+def _peers(folder: Path, market: Market) -> Iterator[tuple[dict, Callable[[], float]]]:
+    """Each peer's findings, and a way to time warm vectorbt once more."""
     days = market.days
     closes = market.prices.sort("date", "symbol")["close"].to_numpy().reshape(len(days), -1)
     ends = [
@@ -96,5 +109,10 @@ def _peers(folder: Path, market: Market) -> dict:
     path = folder / "peers.npz"
     np.savez(path, closes=closes, days=np.array(days, "datetime64[D]"), resets=[0, *ends])
     line = [ROOT / ".venv-peers/bin/python", "-m", "benchmarks.run_peers", path]
-    output = subprocess.run(line, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
-    return json.loads(output.splitlines()[-1])
+    with Popen(line, cwd=ROOT, stdin=PIPE, stdout=PIPE, text=True) as process:
+
+        def vectorbt() -> float:
+            print(file=process.stdin, flush=True)
+            return float(process.stdout.readline())
+
+        yield json.loads(next(x for x in process.stdout if x.startswith("{"))), vectorbt

@@ -31,6 +31,12 @@ def best(work: Callable[[], object], runs: int = 7, before: Callable[[], object]
     return min(times)
 
 
+def in_turns(*timings: Callable[[], float], rounds: int = 9) -> list[float]:
+    """The least of each timing. They take turns, so that a drift in speed touches all alike."""
+    each_round = ([timing() for timing in timings] for _ in range(rounds))
+    return [min(times) for times in zip(*each_round, strict=True)]
+
+
 def shown(seconds: float) -> str:
     return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
 
@@ -45,33 +51,19 @@ def slower(measure: str, ours: float, peer: float, target: float) -> Finding:
     return Finding(measure, result, f"at most {target}", ours / peer <= target)
 
 
-# The kernel's own high-water mark: a child's `ru_maxrss` starts at its parent's.
-PROBE = """
-import sys
-from pathlib import Path
-from indexledger.cli.main import run
-code = run(sys.argv[1:])
-status = Path("/proc/self/status")
-lines = status.read_text().splitlines() if status.exists() else []
-peak = next((line.split()[1] for line in lines if line.startswith("VmHWM")), "0")
-print(peak, *{name.partition(".")[0] for name in sys.modules}, file=sys.stderr)
-sys.exit(code)
-"""
-
-
 class Command(NamedTuple):
     seconds: float
     peak_gib: float
     modules: set[str]
 
 
-def command(*arguments: Any) -> Command:
-    """Run indexledger in a process of its own."""
+def command(*arguments: Any, loaded: bool = False) -> Command:
+    """Run indexledger in a process of its own. If `loaded`, its start-up is not timed."""
     start = time.perf_counter()
-    line = [sys.executable, "-c", PROBE, *map(str, arguments)]
+    line = [sys.executable, "-m", "benchmarks.probe", str(int(loaded)), *map(str, arguments)]
     done = subprocess.run(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
-    seconds = time.perf_counter() - start
+    whole = time.perf_counter() - start
     if done.returncode:
         raise RuntimeError(done.stderr)
-    peak_kib, *modules = done.stderr.splitlines()[-1].split()
-    return Command(seconds, int(peak_kib) / 2**20, set(modules))
+    seconds, peak_kib, *modules = done.stderr.splitlines()[-1].split()
+    return Command(float(seconds) if loaded else whole, int(peak_kib) / 2**20, set(modules))

@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from indexledger.domain.errors import Fault
 from indexledger.domain.events import PricesRecorded
@@ -25,7 +27,7 @@ class Numbered:
 
     source: int
     rows: PriceRows
-    numbers: Ints
+    numbers: NDArray[np.int32]
 
 
 class PriceIntake:
@@ -213,7 +215,7 @@ class PriceIntake:
         return number if self._sources[number].sha256 else None
 
 
-def _joined(arrays: list[Ints]) -> Ints:
+def _joined(arrays: list[NDArray[Any]]) -> Ints:
     return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
 

@@ -203,7 +203,7 @@ def test_rows_keep_their_numbers_across_blocks(tmp_path, monkeypatch):
     lines.pop(31)
     prices = read(tmp_path, PRICES + "\n".join(lines)).prices
     assert prices.rows.tolist() == [row for row in range(2, 40) if row not in (12, 33)]
-    assert (prices.closes == prices.rows * 10**8).all()
+    assert prices.closes.tolist() == [row * 10**8 for row in prices.rows.tolist()]
     assert [prices.symbols[i] for i in prices.symbol_index] == [f"S{row}" for row in prices.rows]
 
 
