@@ -1,6 +1,6 @@
 """Shares, and their exact market value over whole stretches of days."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from operator import add, mul
 
 import numpy as np
@@ -49,13 +49,14 @@ class Basket:
         return self.values(row, row + 1)[0]
 
     def gains(
-        self, rows: Sequence[int], columns: list[int], units: list[int], first: int, stop: int
+        self, units: Mapping[int, int], rows: list[int], columns: list[int], first: int, stop: int
     ) -> list[int]:
-        """What some more units of members, each held from its row on, add to M over a stretch."""
+        """What more units add to M over a stretch. Each key picks a column and a first row."""
         panel = self._panel
-        is_held = np.arange(first, stop)[:, None] >= np.array(rows)
-        prices, highest = panel.units[first:stop].take(columns, 1) * is_held, panel.highest[columns]
-        groups = panel.by_currency(dict(enumerate(units)), first, columns)
+        since, of = np.array([rows, columns])
+        prices = panel.units[first:stop].take(of, axis=1)
+        prices *= np.arange(first, stop)[:, None] >= since
+        groups, highest = panel.by_currency(units, first, columns), panel.highest[of]
         sums = {currency: Counts(some, highest).times(prices) for currency, some in groups.items()}
         return self._converted(sums, first, stop)
 

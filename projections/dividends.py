@@ -5,8 +5,8 @@ for a stretch of days at a time.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping
-from itertools import accumulate, repeat
+from collections.abc import Mapping
+from itertools import accumulate, count, repeat
 from operator import add, mul, sub
 from typing import NamedTuple
 
@@ -28,11 +28,12 @@ class Payments(NamedTuple):
     rows: list[int]
     columns: list[int]
     amounts: list[int]
+    prices: list[int]  # the previous closes
     places: list[int]  # in the agenda
 
     def between(self, first: int, stop: int) -> "Payments":
         span = slice(bisect_left(self.rows, first), bisect_left(self.rows, stop))
-        return Payments(self.rows[span], self.columns[span], self.amounts[span], self.places[span])
+        return Payments._make([each[span] for each in self])
 
 
 def sort_out(panel: Panel, more: Mapping[int, Actions]) -> tuple[Payments, dict[int, Actions]]:
@@ -50,13 +51,14 @@ def sort_out(panel: Panel, more: Mapping[int, Actions]) -> tuple[Payments, dict[
             shared.append(row * width + panel.other_of(action))
         elif action.currency and action.currency != panel.currency(row - 1, columns.item(at)):
             paid[at] = 0
-    is_modest = (paid > 0) & (2 * paid < panel.units[rows - 1, columns])
+    prices = panel.units[rows - 1, columns]
+    is_modest = (paid > 0) & (2 * paid < prices)
     is_plain = is_due & is_modest & ~np.isin(cells, shared)
     others = {row: list(day) for row, day in more.items()}
     for at in np.flatnonzero(is_due & ~is_plain).tolist():
         others.setdefault(rows.item(at), []).append((columns.item(at), actions[at]))
     chosen = agenda.order[is_plain[agenda.order]]
-    plain = (rows[chosen], columns[chosen], paid[chosen], chosen)
+    plain = (rows[chosen], columns[chosen], paid[chosen], prices[chosen], chosen)
     return Payments._make(each.tolist() for each in plain), others
 
 
@@ -79,25 +81,36 @@ def through_divisor(
 
 def through_shares(book: Book, payments: Payments, first: int, values: list[int]) -> list[int]:
     """M on each day of a stretch, from what it would be if the payments bought no shares."""
-    shares, changes = book.basket.shares, dict[int, int]()
-    rows, columns, gains = [], [], []
-    for row, column, q_before, q_after in price_drops(book, payments):
+    shares, changes, gains = book.basket.shares, dict[int, int](), dict[int, int]()
+    for at, column, paid, q_after in takings(book, payments):
         x = changes[column] if column in changes else shares[column]
-        changes[column] = grown = half_up(x * q_before, q_after)
-        rows.append(row)
-        columns.append(column)
-        gains.append(grown - x)
+        gains[at] = gain = half_up(x * paid, q_after)
+        changes[column] = x + gain
     if not changes:
         return values
     book.basket.update(changes, first)
-    gained = book.basket.gains(rows, columns, gains, first, first + len(values))
+    gained = book.basket.gains(gains, payments.rows, payments.columns, first, first + len(values))
     return list(map(add, values, gained))
+
+
+def takings(book: Book, payments: Payments) -> list[tuple[int, int, int, int]]:
+    """Each payment that the variant takes: its place, its column, and two numbers in one unit.
+
+    They are what is taken, d, and the price after it, q − d. In the standard formula, x grows by
+    x·d / (q − d).
+    """
+    columns, prices, shares = payments.columns, payments.prices, book.basket.shares
+    if book.returns == "gross":
+        each = zip(count(), columns, payments.amounts, map(sub, prices, payments.amounts))
+        return [taking for taking in each if taking[1] in shares]
+    each_net = enumerate(zip(columns, _net(book, payments), prices, strict=True))
+    return [(at, column, d, q * TAX_SCALE - d) for at, (column, d, q) in each_net if d]
 
 
 def paid_out(book: Book, payments: Payments) -> dict[int, int]:
     """−ΔM by row, in the basket's units times TAX_SCALE."""
     basket, panel = book.basket, book.panel
-    rows, columns, amounts, _ = payments
+    rows, columns, amounts, _, _ = payments
     held, scale = map(basket.shares.get, columns, repeat(0)), TAX_SCALE * basket.fx_scale
     if book.returns != "gross" or panel.only_currency != book.rules.currency:
         scale = 1
@@ -110,14 +123,6 @@ def paid_out(book: Book, payments: Payments) -> dict[int, int]:
     return dict(zip(running, map(mul, days, repeat(scale)), strict=True))
 
 
-def price_drops(book: Book, payments: Payments) -> Iterator[tuple[int, int, int, int]]:
-    """Each payer's row and column, and q before and after, in price units times TAX_SCALE."""
-    price = book.panel.units.item
-    for row, column, net in zip(payments.rows, payments.columns, _net(book, payments), strict=True):
-        if net:
-            yield row, column, (q := price(row - 1, column) * TAX_SCALE), q - net
-
-
 def _net(book: Book, payments: Payments) -> list[int]:
     """What the variant takes of each payment, in price units times TAX_SCALE."""
     shares, actions = book.basket.shares, book.panel.actions.all
@@ -126,12 +131,12 @@ def _net(book: Book, payments: Payments) -> list[int]:
             amount * int((1 - book.withholding(row, column, actions[at])) * TAX_SCALE)
             if column in shares
             else 0
-            for row, column, amount, at in zip(*payments, strict=True)
+            for row, column, amount, _, at in zip(*payments, strict=True)
         ]
     takes_all = book.returns == "gross"
     return [
         amount * TAX_SCALE
         if column in shares and (takes_all or actions[at].kind != "dividend")
         else 0
-        for _, column, amount, at in zip(*payments, strict=True)
+        for _, column, amount, _, at in zip(*payments, strict=True)
     ]

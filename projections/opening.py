@@ -13,7 +13,7 @@ from indexledger.domain.actions import (
 from indexledger.domain.facts import LEAVING_KINDS, Action
 from indexledger.domain.numbers import half_up, to_units
 from indexledger.projections.book import Book
-from indexledger.projections.dividends import TAX_SCALE, Payments, paid_out, price_drops
+from indexledger.projections.dividends import TAX_SCALE, Payments, paid_out, takings
 from indexledger.projections.panel import worthless
 from indexledger.projections.workings import Step
 
@@ -38,8 +38,8 @@ class Opening:
             paid = paid_out(book, payments).get(self._row, 0) * book.share_scale
             self._delta -= Fraction(paid, book.value_scale * TAX_SCALE)
         else:
-            for _, column, q_before, q_after in price_drops(book, payments):
-                self._x[column] = Fraction(book.basket.shares[column] * q_before, q_after)
+            for _, column, paid, q_after in takings(book, payments):
+                self._x[column] = Fraction(book.basket.shares[column] * (q_after + paid), q_after)
 
     def apply(self, actions: list[tuple[int, Action]]) -> None:
         for column, action in sorted(actions, key=lambda pair: application_order(pair[1])):

@@ -1,9 +1,21 @@
 """Real prices, against published or separately calculated levels."""
 
+import csv
+import gzip
 from datetime import date, datetime
 from decimal import Decimal
 
-from tests.engine.support import PRICING_POWER, RULEBOOK, all_series, levels_in, series, tables_in
+import pytest
+
+from tests.engine.support import (
+    PRICING_POWER,
+    RULEBOOK,
+    all_series,
+    levels_in,
+    series,
+    tables_in,
+    write_tables,
+)
 from tests.reference.facts import rows_of
 from tests.reference.index import levels
 from tests.reference.numbers import parse_rulebook
@@ -51,6 +63,37 @@ def test_all_262_levels_of_the_solactive_exercise_match(cli, ledger, data):
     }
     assert len(expected) == 262
     assert series(ledger, "TOP3") == expected
+
+
+@pytest.mark.parametrize("formula", ["standard", "divisor"])
+def test_years_of_dividends_and_splits_between_rebalances_equal_the_reference(
+    ledger, write, data, tmp_path, formula
+):
+    folder, members = data / "us-large-caps", ["AAPL", "NVDA", "GE", "O", "KO"]
+    with gzip.open(folder / "prices.csv.gz", "rt") as file:
+        header, ours = next(file), tuple(f",{symbol}," for symbol in members)
+        lines = [x for x in file if "2020" <= x < "2022" and x.startswith(ours, 10)]
+    actions = tables_in(folder, ["actions"])["actions"]
+    tables = {
+        "prices": list(csv.DictReader([header, *lines])),
+        "actions": [
+            a for a in actions if a["symbol"] in members and "2020" < a["ex_date"] < "2022"
+        ],
+    }
+    assert {"dividend", "split"} <= {action["kind"] for action in tables["actions"]}
+    rulebook = (
+        RULEBOOK.replace("divisor", formula)
+        .replace("2025-03-03", "2020-01-02")
+        .replace('["AAA", "BBB"]', str(members))
+        .replace("IDX.return", 'NET.return = "net", PRICE.return = "price", IDX.return')
+    ) + "withholding.default = 0.3\nrounding.level = 14\n"
+    ledger.import_files(write_tables(tmp_path, tables))
+    ledger.define(write("rules.toml", rulebook))
+    ledger.publish()
+    expected = levels(parse_rulebook(rulebook), tables)
+    assert len(expected["NET"]) == 505
+    assert all_series(ledger, expected) == expected
+    assert all_series(ledger, expected, view="recalculated") == expected
 
 
 def test_real_crashes_of_more_than_half_in_a_day_do_not_stop_publication(ledger, write, data):
