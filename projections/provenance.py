@@ -74,7 +74,8 @@ class Provenance:
         """Each input once: the rules, then prices, rates, actions and decisions."""
         day = workings.day
         found = [*self._rules(day)]
-        for valuation in (workings.previous, workings.closing, workings.after):
+        after = workings.after if workings.rebalanced or workings.link else None  # else as closing
+        for valuation in (workings.previous, workings.closing, after):
             found += self.prices(valuation, day)
         for rebalance in workings.fixed:
             found += self.prices(workings.pending.get(rebalance.day), day)

@@ -40,7 +40,7 @@ def contributions(
             line.currency,
             trimmed(start.fx, FX_PLACES),
             trimmed(line.fx, FX_PLACES),
-            _weight(line, total),
+            weight_of(line, total),
             points.get(line.symbol, Decimal(0)),
             line.close_day != today.day,
             line.close_day,
@@ -135,7 +135,7 @@ def fixed_shares(today: Workings, cited: Citations) -> Iterator[FixedShares]:
                     line.shares,
                     trimmed(line.price),
                     trimmed(line.fx, FX_PLACES),
-                    _weight(line, total),
+                    weight_of(line, total),
                     cited.price(line),
                 )
 
@@ -161,5 +161,7 @@ def _by_security(valuation: Valuation | None) -> dict[str, Line]:
     return {line.security: line for line in valuation.lines} if valuation else {}
 
 
-def _weight(line: Line, total: Fraction) -> Decimal:
-    return rounded(line.value / total if total else total, WEIGHT_PLACES)
+def weight_of(line: Line, total: Fraction) -> Decimal:
+    over, under = line.ratio
+    weight = Fraction(over * total.denominator, under * total.numerator) if total else total
+    return rounded(weight, WEIGHT_PLACES)

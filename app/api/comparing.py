@@ -82,8 +82,8 @@ class Comparing(Area):
             days[0],
             days[-1],
             len(days),
-            _figure(beta),
-            _figure(correlation),
+            figure(beta),
+            figure(correlation),
             rounded(error, PLACES),
             _exposures(market, held_weights(market, variant, days[-1]), theirs, by, days[-1]),
         )
@@ -98,11 +98,9 @@ def _exposures(
         weight = own.get(group, Fraction(0))
         reference = None if theirs is None else other.get(group, Fraction(0))
         difference = None if reference is None else weight - reference
-        rows.append(
-            Exposure(group, rounded(weight, PLACES), _figure(reference), _figure(difference))
-        )
+        rows.append(Exposure(group, rounded(weight, PLACES), figure(reference), figure(difference)))
     return Table(Exposure, rows)
 
 
-def _figure(value: Fraction | Decimal | None) -> Decimal | None:
+def figure(value: Fraction | Decimal | None) -> Decimal | None:
     return None if value is None else rounded(value, PLACES)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
-from fractions import Fraction
 
 from indexledger.api import arithmetic
 from indexledger.api.base import Area, AsKnown, Day, day_of, moment
@@ -22,13 +21,14 @@ from indexledger.api.explanation import (
 from indexledger.api.results import Table
 from indexledger.domain.errors import refusal
 from indexledger.domain.events import LevelsRestated
-from indexledger.domain.numbers import plain, trimmed
+from indexledger.domain.numbers import plain, sum_of, trimmed
 from indexledger.projections.attribution import adding_up, shares_of_move
 from indexledger.projections.course import Course
 from indexledger.projections.market import Market
 from indexledger.projections.provenance import passed_over
 from indexledger.projections.register import level_events, published_levels
 from indexledger.projections.workings import Workings
+from indexledger.replay.bulk import in_bulk
 from indexledger.replay.queries import official_workings, workings_on
 from indexledger.replay.snapshot import Snapshot
 
@@ -36,6 +36,7 @@ LONGEST_GAP = timedelta(days=14)
 
 
 class Explaining(Area):
+    @in_bulk()
     def explain(self, index: str, date: Day, *, as_known: AsKnown = None) -> Explanation:
         """The arithmetic of a day's official level, from the code that calculates it."""
         known, day = self._office.snapshot(moment(as_known)), day_of(date)
@@ -60,7 +61,7 @@ class Explaining(Area):
             name=rules.variants[variant].name or rules.name,
             date=day,
             level=levels[day],
-            unrounded=trimmed(sum((share.points for share in shares), Fraction(0))),
+            unrounded=trimmed(sum_of(share.points.as_integer_ratio() for share in shares)),
             formula=arithmetic.level_formula(today),
             previous_date=None if previous is None else last_day,
             previous_level=previous,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
+from indexledger.api.arithmetic import FX_PLACES, weight_of
 from indexledger.api.base import Area, AsKnown, Day, day_of, one_of, span_of
 from indexledger.api.results import Table
 from indexledger.domain.events import LevelChange
@@ -161,8 +162,8 @@ def _members_in(valuation: Valuation | None) -> Table[Member]:
             line.shares,
             trimmed(line.price, 18),
             line.currency,
-            trimmed(line.fx, 21),
-            rounded(line.value / total if total else total, 10),
+            trimmed(line.fx, FX_PLACES),
+            weight_of(line, total),
             valuation.divisor,
             line.close_day != valuation.day,
             line.close_day,

@@ -1,7 +1,6 @@
 """`serve` and `factsheet`."""
 
 import os
-import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from importlib.util import find_spec
@@ -102,12 +101,9 @@ def _require_web_extra() -> None:
 
 
 def _live_levels(book: "Ledger", ticks: str, real_time: bool) -> Iterator["LiveLevel"]:
-    from indexledger.adapters.ticks import read_ticks, with_clock
+    from indexledger.adapters.ticks import open_ticks, read_ticks, with_clock
 
-    # Not `sys.stdin` itself: a thread that waits on its lock would abort the interpreter's exit.
-    with open(
-        sys.stdin.fileno() if ticks == "-" else ticks, "rb", 0, closefd=ticks != "-"
-    ) as stream:
+    with open_ticks(ticks) as stream:
         name = "standard input" if ticks == "-" else ticks
         feed = read_ticks(stream, name, None, lambda fault: say(str(fault), label="Passed over"))
         yield from book.live(

@@ -9,6 +9,7 @@ from threading import Event, Lock, Thread
 from typing import Any, Generic, TypeVar, cast
 
 from indexledger.domain.errors import Fault, Refusal
+from indexledger.web.problems import OWN_FAULT
 
 T = TypeVar("T")
 
@@ -53,7 +54,7 @@ class Job(Generic[T]):
             self.faults = refused.faults
         except Exception:
             logging.getLogger(__name__).exception("Background work failed")
-            self.faults = (Fault("the server met a fault of its own", "Its log holds the details"),)
+            self.faults = (OWN_FAULT,)
         self.finished = datetime.now(UTC)
         self._done.set()
 

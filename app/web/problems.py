@@ -18,6 +18,7 @@ EXTRA_HEADERS = {
     429: {"retry-after": "5"},
     503: {"retry-after": "5"},
 }
+OWN_FAULT = Fault("the server met a fault of its own", "Its log holds the details")
 _UNUSABLE = re.compile("there is no ledger|the ledger (at|is in)|.* is damaged")
 _ABSENT = re.compile("there is no |no security |.* has no (level|rebalance|close)|case .* is open")
 
@@ -64,4 +65,4 @@ def _described(error: Exception) -> tuple[int, list[Fault]]:
         return 405, [Fault("this server only reads", "Record changes with the command line")]
     if isinstance(error, HTTPException):
         return error.status_code, [Fault("nothing is at this address", "Check its spelling")]
-    return 500, [Fault("the server met a fault of its own", "Its log holds the details")]
+    return 500, [OWN_FAULT]

@@ -6,6 +6,7 @@ from urllib.parse import parse_qsl
 
 from fastapi import Depends, Query, Request, Response
 
+from indexledger.replay.bulk import in_bulk
 from indexledger.web import limits
 from indexledger.web.desk import Desk
 from indexledger.web.problems import Problem
@@ -32,7 +33,8 @@ class Reading:
         """Call a method of `Desk`, or a function of one, with this visit's `as_known`."""
         question = (self.known.hash, query, args, tuple(more.items()))
         more["as_known"] = self.known.entry
-        answer: T = self.state.memory.recall(question, lambda: query(self.desk, *args, **more))
+        with in_bulk():
+            answer: T = self.state.memory.recall(question, lambda: query(self.desk, *args, **more))
         return answer
 
     def page(self, template: str, status: int = 200, **context: object) -> Response:

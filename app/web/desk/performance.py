@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from math import lcm
 
 from indexledger.api.base import Area, AsKnown, Day, day_of, one_of, span_of
+from indexledger.api.comparing import PLACES, figure
 from indexledger.api.queries import Level
 from indexledger.api.results import Table
 from indexledger.domain import performance
@@ -18,7 +20,6 @@ from indexledger.projections.register import published_levels, rebalances
 from indexledger.projections.workings import Valuation, Workings
 from indexledger.replay.queries import official_workings
 
-PLACES = 6
 DAYS_A_REPLAY = 12  # their workings are in memory at once
 MONTHS = {"1 month": 1, "3 months": 3, "1 year": 12, "3 years": 36, "5 years": 60, "10 years": 120}
 Span = tuple[str, date, date]
@@ -131,25 +132,28 @@ def _measured(name: str, days: list[date], levels: list[Decimal], live: date) ->
         name,
         start,
         end,
-        _figure(performance.change(levels[0], levels[-1])),
-        _figure(yearly),
-        _figure(performance.volatility(levels)),
+        figure(performance.change(levels[0], levels[-1])),
+        figure(yearly),
+        figure(performance.volatility(levels)),
         rounded(performance.largest_drawdown(levels), PLACES),
         start < live,
     )
 
 
 def _turnover(workings: Workings) -> Turnover:
-    before, after = _weights(workings.closing), _weights(workings.after)
-    traded = rounded(performance.one_way_turnover(before, after), PLACES)
-    return Turnover(workings.day, traded, len(after.keys() - before), len(before.keys() - after))
+    """Each side is scaled by the other's total, so that the weights stay whole numbers."""
+    before, after = _values(workings.closing), _values(workings.after)
+    old, new = sum(before.values()), sum(after.values())
+    traded = performance.one_way_turnover(
+        {security: Fraction(value * new) for security, value in before.items()},
+        {security: Fraction(value * old) for security, value in after.items()},
+    )
+    joined, left = len(after.keys() - before), len(before.keys() - after)
+    return Turnover(workings.day, rounded(traded / (old * new or 1), PLACES), joined, left)
 
 
-def _weights(valuation: Valuation | None) -> dict[str, Fraction]:
-    values = {line.security: line.value for line in valuation.lines} if valuation else {}
-    total = sum(values.values())
-    return {security: value / total for security, value in values.items() if total}
-
-
-def _figure(value: Fraction | Decimal | None) -> Decimal | None:
-    return None if value is None else rounded(value, PLACES)
+def _values(valuation: Valuation | None) -> dict[str, int]:
+    """In a unit that makes them all whole."""
+    ratios = {line.security: line.ratio for line in valuation.lines} if valuation else {}
+    unit = lcm(*{under for _, under in ratios.values()})
+    return {security: over * (unit // under) for security, (over, under) in ratios.items()}

@@ -72,10 +72,10 @@ def _actions(market: Market, family: Family, first: date, last: date) -> Iterato
         {market.securities.meant_by(symbol, each.selection_day) for symbol in each.members}
         for each in decided
     ]
-    found = defaultdict(list)
+    days, found = [each.day for each in decided], defaultdict(list)
     for security, actions in market.actions(sorted(set().union(*held)), first, last).items():
         for action in actions:
-            at = bisect_left(decided, action.date, key=lambda each: each.day)
+            at = bisect_left(days, action.date)
             if at and security in held[at - 1]:
                 kind = "dividend" if action.kind == "dividend" else "action"
                 found[action.date, kind].append(action)
