@@ -63,6 +63,20 @@ def test_the_warnings_say_which_days_they_cover(client):
     assert "Only data from 2025-02-03 on is checked" in text_of(client.get("/warnings"))
 
 
+def test_a_warning_links_to_a_security_and_not_to_a_currency_pair(ledger, write, book_path):
+    closes = ("03,AAA,10", "03,B/B,20", "04,AAA,30", "04,B/B,20")
+    prices = "date,symbol,close,currency\n" + "".join(f"2025-03-{row},EUR\n" for row in closes)
+    rates = "date,base,quote,rate\n2025-03-03,EUR,USD,1\n2025-03-04,EUR,USD,2\n"
+    ledger.import_files([write("prices.csv", prices), write("fx.csv", rates)])
+    ledger.define(book_path.parent / "rules.toml")
+    client = client_of(app := application(ledger))
+    client.get("/warnings")
+    assert app.state.checks.latest[0].wait(60)
+    page = client.get("/warnings").text
+    assert "EUR/USD" in page
+    assert re.findall(r'href="/securities/([^?"]+)', page) == ["AAA"]
+
+
 def test_a_search_finds_an_index_by_its_name_and_an_event_by_its_summary(client):
     assert "112.50" in text_of(client.get("/?q=made-UP pair"))
     assert "No index has that" in text_of(client.get("/?q=trio"))
@@ -157,6 +171,20 @@ def test_a_new_entry_shows_at_once(ledger, write):
     for symbol in "AB":
         ledger.import_files(write("prices.csv", f"date,symbol,close\n2025-03-03,{symbol},1\n"))
         assert f'href="/securities/{symbol}"' in client.get("/securities").text
+
+
+def test_home_lists_the_indices_of_every_family_and_the_last_day_of_any(
+    ledger, write, book_path, monkeypatch
+):
+    monkeypatch.setattr("indexledger.web.desk.browsing.FAMILIES_A_READING", 1)
+    ledger.import_files(book_path.parent / "prices.csv")
+    rules = (book_path.parent / "rules.toml").read_text()
+    for code, day in (("X", 4), ("Y", 5), ("Z", 3)):
+        ledger.define(write("rules.toml", rules.replace("PAIR", code)))
+        ledger.publish(code, through=f"2025-03-0{day}")
+    text = text_of(client_of(application(ledger)).get("/"))
+    assert "Published through 2025-03-05 3 indices" in text
+    assert re.findall(r"USD 2025-03-0\d ([\d.]+)", text) == ["105.00", "115.00", "100.00"]
 
 
 def test_a_page_past_the_end_is_the_last_page():

@@ -47,6 +47,10 @@ class Listing(Area):
         rows = (_described(market, security) for security in wanted)
         return Table(Security, sorted(rows, key=lambda row: row.symbol))
 
+    def symbols(self, *, as_known: AsKnown = None) -> frozenset[str]:
+        """Every symbol that has had a close."""
+        return frozenset(self._market(as_known).prices.symbols)
+
     def closes(
         self,
         symbol: str,

@@ -37,5 +37,10 @@ def warnings(visit: Visit, family: str = "", page: PageNumber = 1) -> Response:
     found = [f for f in (job and job.result) or () if not family or family in f.families]
     found.sort(key=lambda each: (each.severity == "error", each.date), reverse=True)
     return visit.page(
-        "warnings", job=job, since=checked_from(visit), family=family, shown=page_of(found, page)
+        "warnings",
+        job=job,
+        since=checked_from(visit),
+        family=family,
+        shown=page_of(found, page),
+        symbols=visit.ask(Desk.symbols),
     )
