@@ -23,7 +23,6 @@ class Roll(NamedTuple):
 
     out_of: str
     into: str
-    first_notice: date
     days: tuple[date, ...]
 
 
@@ -33,9 +32,6 @@ class RollSchedule:
     def __init__(self, rules: Futures, calendar: Calendar, notice_calendar: Calendar) -> None:
         self._rules, self._calendar, self._notice_calendar = rules, calendar, notice_calendar
         self._roll_in = cache(self._roll)
-
-    def roll_in(self, year: int, month: int) -> Roll | None:
-        return self._roll_in(year * 12 + month - 1)
 
     def weights_after(
         self, day: date, has_settled: Callable[[str, date], bool]
@@ -58,7 +54,7 @@ class RollSchedule:
         offsets = range(-rules.roll_offset, rules.roll_length - rules.roll_offset)
         days = tuple(self._calendar.planned(first_notice, offset) for offset in offsets)
         into = self._named(delivery(rules.next, month))
-        return Roll(self._named(active), into, first_notice, days)
+        return Roll(self._named(active), into, days)
 
     def _named(self, month: int) -> str:
         return contract_name(self._rules.root, f"{month // 12:04}-{month % 12 + 1:02}")

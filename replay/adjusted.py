@@ -7,7 +7,6 @@ from indexledger.domain.actions import CASH_KINDS, SPLIT_KINDS
 from indexledger.domain.errors import Fault
 from indexledger.domain.facts import Action, Attribute
 from indexledger.projections.market import Market
-from indexledger.replay.snapshot import Draft
 from indexledger.replay.sources import Source
 
 # The attribute that marks such closes. It is dated on the last of them, and reads like
@@ -21,8 +20,8 @@ _REMEDY = (
 )
 
 
-def actions_counted_twice(draft: Draft, sources: Sequence[Source]) -> list[Fault]:
-    """Call once the sources are in the draft. Either the closes or the action may be the new."""
+def actions_counted_twice(market: Market, sources: Sequence[Source]) -> list[Fault]:
+    """The market has the sources already. Either the closes or the action may be the new."""
     new = {
         row.fact: (source.name, row.row)
         for source in sources
@@ -31,7 +30,7 @@ def actions_counted_twice(draft: Draft, sources: Sequence[Source]) -> list[Fault
     }
     if not new:
         return []
-    facts = Market(draft).facts
+    facts = market.facts
     symbols, since = {fact.subject for fact in new}, min(fact.date for fact in new)
     attributes = facts.of_each(Attribute, symbols - {""}, since).values()
     return [

@@ -14,8 +14,8 @@ NEARBY = timedelta(days=7)
 RATES_AGREE_WITHIN = Fraction(1, 100)
 
 
-def cautions(draft: Draft) -> Iterator[str]:
-    market, events = Market(draft), draft.events
+def cautions(draft: Draft, market: Market) -> Iterator[str]:
+    events = draft.events
     actions = [
         a for e in events if isinstance(e, ActionsRecorded) and not e.withdrawn for a in e.rows
     ]

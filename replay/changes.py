@@ -44,26 +44,39 @@ class Change(NamedTuple):
         return [fact for fact in self if fact]
 
 
+class Placed(NamedTuple):
+    """A fact, and where it was read."""
+
+    fact: Fact | Close
+    file: str | None
+    row: int | None
+
+
 @dataclass
 class Changes:
     """A correction may replace and withdraw facts, and lists each change. An import only adds."""
 
     correcting: bool
     since: date = date.max  # the earliest day that any of them is about
+    earliest: Placed | None = None  # one that is about that day
     each: list[Change] = field(default_factory=list)
     counts: Counter[str] = field(default_factory=Counter)
     repeated: int = 0  # rows that say what is already known
     selecting_since: date = date.max  # the earliest of those that select anew
     faults: list[Fault] = field(default_factory=list)
 
-    def note(self, kind: str, change: Change) -> None:
+    def note(self, kind: str, change: Change, file: str | None, row: int | None) -> None:
         self.counts[kind] += 1
         if self.correcting:
             self.each.append(change)
         for fact in change.facts:
-            self.since = min(self.since, fact.date)
+            self.reach(fact, file, row)
             if _selects_anew(fact.key):
                 self.selecting_since = min(self.selecting_since, fact.date)
+
+    def reach(self, fact: Fact | Close, file: str | None, row: int | None) -> None:
+        if fact.date < self.since:
+            self.since, self.earliest = fact.date, Placed(fact, file, row)
 
     @property
     def summary(self) -> str:

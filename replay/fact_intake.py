@@ -65,7 +65,7 @@ def take_facts(
         if row.withdraw and staying.match(old or row.fact):
             continue  # withdrawn and given anew in one go, which is to replace it
         if change := _judge(row, old, changes):
-            changes.note(NAMES[kind], change)
+            changes.note(NAMES[kind], change, row.file, row.line)
             if old and (row.withdraw or old.key != row.fact.key):
                 grouped[False, old.subject, row.source].append(old)
             if not row.withdraw:

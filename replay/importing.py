@@ -21,7 +21,7 @@ def import_sources(draft: Draft, sources: Sequence[Source], currency: str | None
     market, before, faults = Market(draft), Market(draft.before), []
     for family in map(market.register.family, market.register.ids):
         published = last_position(draft, family.id)
-        if published is None or changes.since > published.day:
+        if not (published and changes.earliest) or changes.since > published.day:
             continue
         if changes.selecting_since < date.max:
             courses = Course(market, family), Course(before, family)
@@ -33,11 +33,13 @@ def import_sources(draft: Draft, sources: Sequence[Source], currency: str | None
         impact = assess(draft, Course(market, family), changes.since, published.day)
         if day := impact.first_wrong_level:
             count = sum(len(variant.levels) for variant in impact.variants)
+            fact, file, row = changes.earliest
             cause = (
-                f"these facts would change {count:,} published levels of {family.id}, from {day}"
+                f"the new facts would change {count:,} published level{'s' * (count != 1)} of "
+                f"{family.id}, from {day}. The earliest of them is {fact}"
             )
             remedy = "Record them with `indexledger correct FILE --reason TEXT`"
-            faults.append(Fault(cause, remedy, ", ".join(source.name for source in sources[:5])))
+            faults.append(Fault(cause, remedy, file, row))
         elif impact.checkpoints:
             draft.add(*impact.checkpoints)
             draft.warnings.append(

@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 
 from indexledger.domain.currencies import is_currency, same_currency
+from indexledger.domain.currency_codes import currency_warnings
 from indexledger.domain.entry import SourceFile
 from indexledger.domain.errors import Fault, Refusal, refusal, some
 from indexledger.domain.events import FACT_EVENTS, RowsLeftOut, SymbolsListed
@@ -29,18 +30,20 @@ def take_in(
     """A source with no hash was not a file, and comes after those that were."""
     if currency is not None and not is_currency(currency):
         raise refusal(f"'{currency}' is not a currency", "Use a code such as USD, or GBp for pence")
+    draft.warnings += currency_warnings([currency])
     changes = Changes(correcting, faults=[fault for source in sources for fault in source.faults])
     # Securities come first and closes last, as each can say who a later row's symbol means.
     for kind in FACT_EVENTS:
         draft.add(*take_facts(Market(draft), kind, sources, changes))
     _take_prices(draft, sources, currency, changes)
-    changes.faults += actions_counted_twice(draft, sources)
+    market = Market(draft)
+    changes.faults += actions_counted_twice(market, sources)
     if changes.faults:
         order = {source.name: at for at, source in enumerate(sources)}
         raise Refusal(
             *sorted(changes.faults, key=lambda f: (order.get(f.file or "", -1), f.row or 0))
         )
-    draft.warnings += cautions(draft)
+    draft.warnings += cautions(draft, market)
     for at, source in enumerate(sources):
         if source.sha256:
             draft.sources.append(

@@ -102,8 +102,8 @@ class PriceIntake:
             self._judge(int(origin[cell]), int(old[cell]), int(old_volumes[cell]))
         if new.any() and not self._changes.correcting:
             self._changes.counts["close"] += int(new.sum())
-            earliest = date.fromordinal(days[new.any(axis=0)][0])
-            self._changes.since = min(self._changes.since, earliest)
+            earliest = int(by_day.flat[new.T.argmax()])
+            self._changes.reach(self._close(earliest), *self._place(earliest))
         yield from self._blocks(group, days, origin, withdrawn & (old != 0), old, old_volumes, True)
         yield from self._blocks(group, days, origin, new, closes, volumes, False)
 
@@ -144,7 +144,8 @@ class PriceIntake:
         elif self._withdraw[at] and old is None:
             fault = (f"{new.symbol} has no close on {new.date} to withdraw", "Check the date")
         elif changes.correcting or old is None:
-            return changes.note("close", Change(old, None if self._withdraw[at] else new))
+            change = Change(old, None if self._withdraw[at] else new)
+            return changes.note("close", change, *self._place(at))
         elif old.close == new.close:
             said = f"{new.symbol} volume on {new.date}: {new.volume}"
             fault = (f"{said} contradicts the recorded {old.volume}", CORRECT_REMEDY)

@@ -17,7 +17,6 @@ from indexledger.api.publishing import NewLevels, new_levels
 from indexledger.api.results import Receipt, Table, receipt
 from indexledger.domain.errors import Refusal, refusal
 from indexledger.projections.market import Market
-from indexledger.replay.adjusted import actions_counted_twice
 from indexledger.replay.closing_up import check_and_publish, is_behind
 from indexledger.replay.importing import import_sources
 from indexledger.replay.leftovers import without_leftovers
@@ -123,8 +122,6 @@ class Daily(Area):
         def work(draft: Draft) -> None:
             sources = without_leftovers(draft.before, read)
             import_sources(draft, sources, currency)
-            if faults := actions_counted_twice(draft, sources):
-                raise Refusal(*faults)
             for source in sources:
                 left_out = (
                     f"{len(rows):,} of its rows left out: {why}" for why, rows in source.left_out

@@ -8,7 +8,6 @@ from itertools import islice
 from indexledger.adapters.readers import ReadOptions, read_sources
 from indexledger.api.base import Area, as_list
 from indexledger.api.results import Receipt, Table, receipt
-from indexledger.domain.currency_codes import currency_warnings
 from indexledger.domain.facts import ALWAYS
 from indexledger.domain.prices import NO_VOLUME
 from indexledger.projections.prices import price_of
@@ -63,7 +62,7 @@ class Importing(Area):
 
         def work(draft: Draft) -> Changes:
             changes = import_sources(draft, sources, currency)
-            draft.warnings[:0] = [*currency_warnings([currency]), *_warnings(readings)]
+            draft.warnings[:0] = _warnings(readings)
             if dry_run:
                 draft.summary = draft.summary.replace("Imported", "Would import", 1)
             return changes

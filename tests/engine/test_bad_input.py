@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.engine.support import RULEBOOK, actions, march
+from indexledger import Refusal
+from tests.engine.support import ACTIONS, RULEBOOK, actions, march
 
 PRICES = "date,symbol,close\n2025-03-05,AAA,50\n"
 BAD_FILES = {
@@ -87,3 +88,25 @@ def test_a_net_dividend_with_no_withholding_rate_stops_publication(refused, ledg
     ledger.import_files([write(*file) for file in files.items()])
     ledger.define(write("net.toml", RULEBOOK.replace("IDX", "NEW").replace("gross", "net")))
     assert missing(["AAA", "withholding", "default"], refused("publish", "NEW")) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "fact"),
+    [
+        (march({3: "AAA 50", 6: "BBB 26", 5: "BBB 27"}), "BBB close on 2025-03-05: 27"),
+        (
+            ACTIONS + "2025-03-10,AAA,dividend,1,,,,\n" * 2 + "2025-03-05,AAA,dividend,2,,,,\n",
+            "AAA dividend of 2 on 2025-03-05",
+        ),
+    ],
+)
+def test_an_import_that_would_change_levels_points_to_its_earliest_new_row(
+    ledger, set_up, write, text, fact
+):
+    set_up({3: "AAA 50, BBB 25", 4: "AAA 50, BBB 25", 5: "AAA 50", 6: "AAA 50"})
+    ledger.publish(through="2025-03-06")
+    with pytest.raises(Refusal) as refused:
+        ledger.import_files([write("late.csv", text)])
+    (fault,) = refused.value.faults
+    assert (fault.file, fault.row) == ("late.csv", 4)
+    assert fault.cause.endswith(f"from 2025-03-05. The earliest of them is {fact}")
