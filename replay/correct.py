@@ -6,21 +6,19 @@ from datetime import date
 from itertools import count
 
 from indexledger.domain.errors import Fault, Refusal, refusal
-from indexledger.domain.events import AcceptancesRecorded, FactsCorrected
+from indexledger.domain.events import Acceptance, Disruption, OverridesRecorded, FactsCorrected
 from indexledger.domain.facts import Acceptance
 from indexledger.domain.family import Family
-from indexledger.projections.cases import Case, case_numbered, cases_of, corrected_keys
-from indexledger.projections.course import Course
+from indexledger.projections.cases import Case, case_numbered, cases_of
 from indexledger.projections.history import key_text
 from indexledger.projections.register import Register, last_position
-from indexledger.replay.changes import Changes, selecting_since
+from indexledger.replay.changes import Changes
+from indexledger.replay.deciding import impact_now
 from indexledger.replay.docket import Docket
-from indexledger.replay.impact import Impact, assess
 from indexledger.replay.intake import take_in
 from indexledger.replay.ports import Progress, no_progress
 from indexledger.replay.publication import named
-from indexledger.replay.reselection import differences, select_anew
-from indexledger.replay.review import Cause, Review, Reviewed, new_doubts
+from indexledger.replay.review import Cause, Review, Reviewed
 from indexledger.replay.ruling import Ruling, wrong_since_entry
 from indexledger.replay.snapshot import Draft
 from indexledger.replay.sources import Source
@@ -88,39 +86,16 @@ class Correction:
         family, docket = desk.market.register.family(case.opened.family), Docket(draft, desk.market)
         reached = last_position(draft.before, family.id)
         through = reached.day if reached else family.start
-        if case.is_set_aside and ruling.decision == "no-action":
-            impact = Impact.unknown(family)
-        else:
-            try:
-                impact = self._impact(
-                    desk, docket.if_restated(case, through), case, ruling, through
-                )
-            except Refusal as error:
-                raise Refusal(*named(family, error.faults)) from None
+        try:
+            restated = docket.if_restated(case, through)
+            impact = impact_now(desk, restated, case, ruling.decision, through, self.reselect)
+        except Refusal as error:
+            raise Refusal(*named(family, error.faults)) from None
         docket.close(case, ruling, impact, through)
         draft.summary = f"Decided case {number} of {family.id}: {ruling.decision}"
         # The decision is no slip, so an index that holds the family cannot hold it up.
         self.reselect, self.set_aside = False, True
         self._sweep(desk, docket, date.max, "member")
-
-    def _impact(
-        self, desk: Desk, restated: Course, case: Case, ruling: Ruling, through: date
-    ) -> Impact:
-        """For a case that was set aside, this also selects and checks as its correction would."""
-        draft, since = self.draft, case.opened.since
-        owed = selecting_since(corrected_keys(draft, case.entry)) if case.is_set_aside else date.max
-        if ruling.decision == "restate":
-            anew = since if self.reselect else owed
-            since = min(since, select_anew(draft, restated, anew, through))
-        elif found := differences(draft, restated, owed, through):
-            cause = f"the corrected facts give {found[0]}, and only a restatement can select anew"
-            raise refusal(cause, "Decide `restate` or `no-action`")
-        impact = assess(draft, restated, since, through)
-        if case.is_set_aside:
-            standing = Course(desk.market_before, restated.family)
-            if doubts := new_doubts(impact, lambda: assess(draft.before, standing, since, through)):
-                raise Refusal(*(doubt.fault for doubt in doubts))
-        return impact
 
     def _sweep(
         self, desk: Desk, docket: Docket, since: date, cause: Cause, only: str | None = None
@@ -156,7 +131,9 @@ class Correction:
             if family.id == only or (found.lacks_acceptance and self.changes.each):
                 raise Refusal(*named(family, found.faults))
             if not (found.was_stuck or self.set_aside):
-                raise Refusal(*named(family, found.faults), *([] if only else [UNRECORDED]))
+                facts = (fact for change in self.changes.each for fact in change.facts)
+                can_correct = any(not isinstance(fact, Disruption | Override) for fact in facts)
+                raise Refusal(*named(family, found.faults), *[UNRECORDED] * can_correct)
             self.draft.warnings.append(_aside(docket.open(found), found.faults[0]))
             return
         if vouched := {d.acceptance for d in found.impact.doubts if d.acceptance} - self._vouched:

@@ -48,6 +48,20 @@ def select_anew(
     return min((each.recorded.fixing_day for each in found if each.recorded), default=date.max)
 
 
+def warn_of_kept(
+    draft: Draft, course: Course, since: date, through: date, before: Course | None = None
+) -> None:
+    try:
+        told = "; ".join(map(str, differences(draft, course, since, through, before)[:5]))
+    except Refusal as error:
+        told = f"nothing, as {error.faults[0].cause}"
+    if told:
+        draft.warnings.append(
+            f"{course.family.id} keeps its recorded rebalances, though the corrected facts would "
+            f"have given {told}. To take that, pass --reselect, or use `indexledger replay`"
+        )
+
+
 def differences(
     history: History, course: Course, since: date, through: date, before: Course | None = None
 ) -> list[Difference]:

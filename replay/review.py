@@ -17,7 +17,7 @@ from indexledger.projections.course import Course
 from indexledger.projections.register import last_position
 from indexledger.projections.run import Doubt
 from indexledger.replay.impact import Impact, assess
-from indexledger.replay.reselection import differences, select_anew
+from indexledger.replay.reselection import differences, select_anew, warn_of_kept
 from indexledger.replay.ruling import Ruling, by_policy
 from indexledger.replay.spread import Desk
 
@@ -87,17 +87,7 @@ class Review:
         before = Course(desk.market_before, course.family) if has_facts else None
         concerned = select_anew(desk.draft, course, self._anew_since, through, before)
         if may_differ:
-            try:
-                found = differences(desk.draft, course, self.since, through, before)
-                told = "; ".join(map(str, found[:5]))
-            except Refusal as error:
-                told = f"nothing, as {error.faults[0].cause}"
-            if told:
-                desk.draft.warnings.append(
-                    f"{self.family} keeps its recorded rebalances, though the corrected facts "
-                    f"would have given {told}. To take that, pass --reselect, or use "
-                    "`indexledger replay`"
-                )
+            warn_of_kept(desk.draft, course, self.since, through, before)
         return min(self.since, concerned)
 
     def _select_without(self, desk: Desk, family: Family, through: date) -> None:

@@ -108,7 +108,8 @@ def cases(
     with opened(ledger) as book:
         found = book.cases(index, include_closed=all_, as_known=as_known)
     columns = ("case", "family", "entry", "first", "last", "days", "largest_bp")
-    more = ("decision", "approved_by") if all_ else ("causes",)
+    more: tuple[str, ...] = ("decision", "approved_by") if all_ else ("causes",)
+    more += () if all(case.replayed for case in found) else ("replayed",)
     show(found, format, (*columns, *more), "There are no cases." if all_ else "No case is open.")
 
 

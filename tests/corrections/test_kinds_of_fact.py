@@ -134,3 +134,18 @@ def test_a_member_restated_by_the_committee_opens_a_case_for_its_holder(ledger, 
     assert (holder.family, printed(ledger, "TOP")) == ("TOP", "100.00 110.00")
     ledger.decide(holder.case, "restate", **APPROVAL)
     assert printed(ledger, "TOP") == "100.00 105.00"
+
+
+def test_restating_a_list_reports_what_it_gives_with_an_override_that_came_meanwhile(
+    ledger, write, clock
+):
+    members = "date,list,symbol\n2025-03-03,L,{}\n".format
+    publish(ledger, write, LISTED, march(DIVERGING), members("AAA"))
+    clock.set("2025-03-20")
+    ledger.correct(write("list.csv", members("AAA") + "2025-03-03,L,BBB\n"), reason="Wrong list")
+    # While that case is open, the index does not see BBB, so there is nothing to exclude.
+    assert not ledger.override("IDX", "BBB", "exclude", effective="2025-03-03", **APPROVAL).cases
+    [warning] = ledger.decide(1, "restate", dry_run=True, **APPROVAL).warnings
+    assert "would have given BBB out on 2025-03-03" in warning
+    ledger.decide(1, "restate", reselect=True, **APPROVAL)
+    assert printed(ledger) == "100.00 110.00 110.00"

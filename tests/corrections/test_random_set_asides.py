@@ -41,7 +41,7 @@ def decide(desk):
             assert "only a restatement can select anew" in str(error)
 
 
-@pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.parametrize("seed", [*seeds(2), 68])  # 68 corrects one list twice
 def test_restating_every_case_gives_the_levels_of_a_ledger_that_was_never_wrong(
     ledger, tmp_path, seed, monkeypatch
 ):
