@@ -6,8 +6,8 @@ from datetime import date
 from itertools import count
 
 from indexledger.domain.errors import Fault, Refusal, refusal
-from indexledger.domain.events import Acceptance, Disruption, OverridesRecorded, FactsCorrected
-from indexledger.domain.facts import Acceptance
+from indexledger.domain.events import AcceptancesRecorded, FactsCorrected
+from indexledger.domain.facts import Acceptance, Disruption, Override
 from indexledger.domain.family import Family
 from indexledger.projections.cases import Case, case_numbered, cases_of
 from indexledger.projections.history import key_text
