@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 from datetime import date
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
+
+from indexledger.domain.numbers import PRICE_PLACES, to_units
 
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -19,6 +22,17 @@ NO_VOLUME = -1
 def quarter_end(day: date) -> date:
     month = (day.month + 2) // 3 * 3
     return date(day.year, month, 31 if month in (3, 12) else 30)
+
+
+def price_units(price: Fraction, places: int) -> int:
+    """A price rounded to a rulebook's places, in the units of a close."""
+    units: int = to_units(price, places) * 10 ** (PRICE_PLACES - places)
+    return min(units, 2**63 - 1)
+
+
+def rounded_closes(units: Ints, places: int) -> Ints:
+    step: int = 10 ** (PRICE_PLACES - places)
+    return units if step == 1 else (units + step // 2) // step * step
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 """Inputs that almost surely give a wrong level."""
 
 from collections.abc import Iterator, Mapping
+from datetime import date
 from fractions import Fraction
 from math import log, prod
+from shlex import quote
 
 import numpy as np
 
@@ -49,12 +51,13 @@ def inspect(
     for row, column in np.argwhere(moved & priced & panel.fresh).tolist():
         close = _close_behind(panel, row, column)
         if accepted.get((close.date, close.symbol)) != close.close:
-            run.doubts += [_doubt(panel, row, c, close) for c in _causes(panel, row, column, close)]
+            causes = _causes(panel, row, column, close)
+            run.doubts += [doubt_about(close, panel.days[row], cause) for cause in causes]
     for row, cause, seen in (*_odd_exits(panel, held, eventful), *_odd_rates(panel, priced)):
         if accepted.get((seen.date, seen.symbol)) != trimmed(
             seen.close, panel.rules.rounding.price
         ):
-            run.doubts.append(_doubt(panel, row, cause, seen))
+            run.doubts.append(doubt_about(seen, panel.days[row], cause))
     run.doubts.sort(key=lambda doubt: doubt.day)
 
 
@@ -70,12 +73,12 @@ def _jumps(panel: Panel) -> Flags:
     return jumps
 
 
-def _doubt(panel: Panel, row: int, cause: str, seen: Acceptance) -> Doubt:
+def doubt_about(seen: Acceptance, day: date, cause: str) -> Doubt:
     remedy = (
         "Mend it with `indexledger correct`, or if it is right, run `indexledger accept "
-        f"{seen.symbol} {seen.date} --reason TEXT`"
+        f"{quote(seen.symbol)} {seen.date} --reason TEXT`"
     )
-    return Doubt(panel.days[row], Fault(cause, remedy), seen)
+    return Doubt(day, Fault(cause, remedy), seen)
 
 
 def _odd_exits(

@@ -17,7 +17,7 @@ from indexledger.domain.roll import RollSchedule, contract_name, root_of
 from indexledger.domain.rulebook import Rulebook
 from indexledger.domain.rulebook.derived import Futures
 from indexledger.projections.chains import chains_in, holding_of, kept, link_from, workings_of
-from indexledger.projections.doubts import FAR_OFF
+from indexledger.projections.doubts import FAR_OFF, doubt_about
 from indexledger.projections.market import Market
 from indexledger.projections.run import Doubt, Run, Wanted
 
@@ -157,13 +157,9 @@ def _doubts(
         now, before = prices.price(contract, day), prices.price(contract, day - DAY)
         if Fraction(1, FAR_OFF) < now / before < FAR_OFF:
             continue
-        if (seen := prices.acceptance(contract, day)) not in market.facts.of(Acceptance):
+        if (seen := prices.acceptance(contract, day)) and seen not in market.facts.of(Acceptance):
             cause = (
                 f"{contract} settled at {plain(now)} on {day}, about 100 times or more off the "
                 f"{plain(before)} before it. The unit may be wrong"
             )
-            remedy = (
-                "Mend it with `indexledger correct`, or if it is right, run "
-                f"`indexledger accept '{contract}' {day} --reason TEXT`"
-            )
-            yield Doubt(day, Fault(cause, remedy), seen)
+            yield doubt_about(seen, day, cause)

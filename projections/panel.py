@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from indexledger.domain.actions import KINDS, ZERO, Terms, application_order
 from indexledger.domain.errors import Fault, Stop
 from indexledger.domain.facts import LISTING_KINDS, Action, Detail
-from indexledger.domain.numbers import PRICE_PLACES, PRICE_SCALE, plain, to_units
-from indexledger.domain.prices import Flags, Ints
+from indexledger.domain.numbers import PRICE_PLACES, PRICE_SCALE, plain
+from indexledger.domain.prices import Flags, Ints, price_units, rounded_closes
 from indexledger.domain.rulebook import Rulebook
 from indexledger.projections.agenda import Agenda
 from indexledger.projections.market import Market
@@ -191,9 +191,7 @@ class Panel:
             self.units[:, column] = np.where(at < 0, 0, closes[at])
             self._close_days[column] = np.where(at < 0, 0, at + earliest.toordinal())
             self.first_traded[column] = np.count_nonzero(at < 0)
-        if (step := 10 ** (PRICE_PLACES - self.rules.rounding.price)) > 1:
-            self.units += step // 2
-            self.units -= self.units % step
+        self.units = rounded_closes(self.units, self.rules.rounding.price)
 
     def _carry(self, rows: Iterable[int]) -> None:
         """Make carried prices follow corporate actions, a day at a time."""
@@ -216,7 +214,7 @@ class Panel:
             self.faults[row, column] = stop
         else:
             same_close = self._close_days[column][row:] == self._close_days[column][row]
-            self.units[row:, column][same_close] = self._in_units(q)
+            self.units[row:, column][same_close] = price_units(q, self.rules.rounding.price)
 
     def _adjusted(self, q: Fraction, row: int, column: int, since: date, carried: bool) -> Fraction:
         own = [action for c, action in self.actions.get(row, ()) if c == column]
@@ -249,12 +247,8 @@ class Panel:
 
     def _stand_in(self, column: int, row: int, price: Fraction) -> None:
         self._stand_ins[column] = row
-        self.units[row : self.first_traded[column], column] = self._in_units(price)
-
-    def _in_units(self, price: Fraction) -> int:
-        places = self.rules.rounding.price
-        units: int = to_units(price, places) * 10 ** (PRICE_PLACES - places)
-        return min(units, 2**63 - 1)
+        units = price_units(price, self.rules.rounding.price)
+        self.units[row : self.first_traded[column], column] = units
 
 
 def worthless(action: Action, q: Fraction, day: date) -> Stop:

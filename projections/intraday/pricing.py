@@ -13,8 +13,8 @@ from indexledger.domain.actions import CASH_KINDS
 from indexledger.domain.calendar import DAY
 from indexledger.domain.currencies import major_of
 from indexledger.domain.facts import CASH_PREFIX, INDEX_PREFIX
-from indexledger.domain.numbers import PRICE_PLACES, PRICE_SCALE, rounded, to_units
-from indexledger.domain.prices import Flags, Ints
+from indexledger.domain.numbers import PRICE_SCALE, rounded, to_units
+from indexledger.domain.prices import Flags, Ints, price_units, rounded_closes
 from indexledger.domain.rulebook import Rulebook
 from indexledger.projections.chains import kept
 from indexledger.projections.intraday.board import Board
@@ -71,8 +71,7 @@ class Pricer:
         """`held` has the levels of the indices that this one holds, if they are calculated."""
         times = self._board.times[self._slots]
         has_ticked = (times >= self._day_start) & self._is_ticked
-        step = 10 ** (PRICE_PLACES - self._rules.rounding.price)
-        ticks = (self._board.units[self._slots] + step // 2) // step * step
+        ticks = rounded_closes(self._board.units[self._slots], self._rules.rounding.price)
         units = np.where(has_ticked, ticks, self._opening)
         self._deduct_spin_offs(units, has_ticked)
         is_stale = self._is_ticked & ~(has_ticked & (times >= stale_before))
@@ -126,9 +125,7 @@ class Pricer:
         return self._board.rate(source, target, self._rules.rounding.fx).rate
 
     def _in_units(self, price: Fraction) -> int:
-        places = self._rules.rounding.price
-        units: int = to_units(price, places) * 10 ** (PRICE_PLACES - places)
-        return units
+        return price_units(price, self._rules.rounding.price)
 
 
 def _ex_dividend(

@@ -67,8 +67,7 @@ class Measures:
         return ranked(values, self.numbers(ties, list(values)) if ties else {}, symbols)
 
     def symbol(self, security: str) -> str:
-        known = self.market.securities
-        return security if known.has_one_symbol(security) else known.symbol(security, self.day)
+        return self.market.securities.symbol(security, self.day)
 
     def misstated(self, name: str, security: str, text: object, remedy: str) -> Stop:
         cause = f"the {name} of {self.symbol(security)} on {self.day} is '{text}'"

@@ -12,8 +12,8 @@ from indexledger.domain import factors
 from indexledger.domain.calendar import DAY
 from indexledger.domain.factors import Floats, Values
 from indexledger.domain.facts import Detail
-from indexledger.domain.numbers import PRICE_PLACES, PRICE_SCALE
-from indexledger.domain.prices import NO_VOLUME, Ints
+from indexledger.domain.numbers import PRICE_SCALE
+from indexledger.domain.prices import NO_VOLUME, Ints, rounded_closes
 from indexledger.domain.rulebook import Rulebook
 from indexledger.domain.rulebook.measures import Measure
 from indexledger.domain.schedule import months_after
@@ -35,12 +35,12 @@ class Trading:
         """The price that the index would use on the day, in the index currency."""
         market, day = self._market, self._day
         market.securities.preload(Detail, securities)
-        step = 10 ** (PRICE_PLACES - self._rules.rounding.price)
         values, idle = {}, []
-        found = market.closes(securities, day, day)[:, 0].tolist()
-        for security, units in zip(securities, found, strict=True):
-            if units:
-                price = Decimal((units + step // 2) // step * step) / PRICE_SCALE
+        found = market.closes(securities, day, day)[:, 0]
+        used = rounded_closes(found, self._rules.rounding.price).tolist()
+        for security, close, units in zip(securities, found.tolist(), used, strict=True):
+            if close:
+                price = Decimal(units) / PRICE_SCALE
                 values[security] = price * self._rate(currency_on(market, security, day))
             else:
                 idle.append(security)
