@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 from fractions import Fraction
+from functools import cache, partial
 
 from indexledger.domain.errors import Fault, Stop
 from indexledger.domain.facts import Action
@@ -106,7 +107,7 @@ class Book:
     ) -> Valuation:
         """The holding, or other `shares`, at the row's prices but for those `adjusted`."""
         panel, places = self.panel, self.rules.rounding
-        lines = []
+        lines, rate = [], cache(partial(panel.rate, row))
         for column, units in (self.basket.shares if shares is None else shares).items():
             price = (
                 adjusted[column] if adjusted and column in adjusted else panel.price(row, column)
@@ -119,7 +120,7 @@ class Book:
                     from_units(units, places.shares),
                     price,
                     currency,
-                    panel.rate(row, currency),
+                    rate(currency),
                     panel.close_day(row, column),
                 )
             )

@@ -213,7 +213,9 @@ class _VariantFold:
         if workings:
             workings.fixed, workings.rebalanced = [rebalance for rebalance, _ in fixings], due
             workings.pending = {day: book.valuation(row, x) for day, x in book.pending.items()}
-            workings.after = book.valuation(row)
+            workings.after = (
+                workings.closing if workings.closing and not due else book.valuation(row)
+            )
         return value
 
     def _note_priced(self, row: int, columns: Iterable[int]) -> None:
