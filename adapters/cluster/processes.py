@@ -15,11 +15,13 @@ from indexledger.domain.errors import refusal
 from indexledger.replay.spread import Done, Job, Pin
 
 ATTEMPTS = 3  # in a row, with no batch finished
+FEEDER_SECONDS = 1
 
 
 class Processes:
     def __init__(self, address: str, size: int) -> None:
         self._address, self.size = address, size
+        self._other_threads = set(threading.enumerate())
         self._pool = self._started()
 
     def run(self, pin: Pin, batches: Sequence[Sequence[Job[Any]]]) -> Iterator[list[Done]]:
@@ -41,6 +43,10 @@ class Processes:
 
     def close(self) -> None:
         self._pool.shutdown(kill_workers=True)
+        # loky does not wait for the thread that frees its semaphores, and warns if it is cut off.
+        for thread in set(threading.enumerate()) - self._other_threads:
+            if thread.name == "QueueFeederThread":
+                thread.join(FEEDER_SECONDS)
 
     def _started(self) -> ProcessPoolExecutor:
         pool = ProcessPoolExecutor(self.size, initializer=_end_with, initargs=(os.getpid(),))

@@ -4,10 +4,13 @@ import os
 import pickle
 import subprocess
 import sys
+import threading
+import time
 from datetime import UTC, date, datetime
 from functools import partial
 
 import pytest
+from loky.backend.queues import Queue
 
 from indexledger import Ledger, Refusal
 from indexledger.adapters.cluster import dask, worker
@@ -137,6 +140,16 @@ def test_a_script_with_no_main_guard_runs_once(unpublished, write, tmp_path):
     text = f"from indexledger import *\nprint(Ledger.open({str(path)!r}).publish(workers=2).entry)"
     done = subprocess.run([sys.executable, write("run.py", text)], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == (f"{unpublished[-1].entry + 1}\n", "")
+
+
+def test_workers_leave_no_thread_that_could_be_cut_off_at_exit(unpublished, tmp_path, monkeypatch):
+    """It frees loky's semaphores, which would otherwise be reported as leaked."""
+    feed = Queue._feed
+    monkeypatch.setattr(Queue, "_feed", lambda *arguments: (feed(*arguments), time.sleep(0.3)))
+    threads = set(threading.enumerate())
+    with Ledger.open(book.filled(tmp_path / "book.db", unpublished)) as ledger:
+        ledger.publish("F0", workers=2)
+    assert "QueueFeederThread" not in [each.name for each in set(threading.enumerate()) - threads]
 
 
 def test_workers_end_when_their_writer_is_killed(unpublished, write, tmp_path):
