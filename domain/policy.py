@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from indexledger.domain.events import LevelChange, VariantImpact
+from indexledger.domain.numbers import rounded
 from indexledger.domain.rulebook import CorrectionPolicy, Decision
 
 
@@ -13,6 +14,10 @@ def basis_points(change: LevelChange) -> Fraction:
     if not change.old or change.new is None:
         return Fraction(0)
     return (Fraction(change.new) / Fraction(change.old) - 1) * 10_000
+
+
+def shown_bp(change: LevelChange) -> Decimal | None:
+    return rounded(basis_points(change), 2) if change.old and change.new is not None else None
 
 
 def largest_bp(impact: Iterable[VariantImpact]) -> Fraction:

@@ -10,6 +10,7 @@ from indexledger.projections.register import last_position
 from indexledger.replay.changes import Changes
 from indexledger.replay.impact import assess
 from indexledger.replay.intake import take_in
+from indexledger.replay.publication import named
 from indexledger.replay.reselection import differences
 from indexledger.replay.snapshot import Draft
 from indexledger.replay.sources import Source
@@ -23,28 +24,39 @@ def import_sources(draft: Draft, sources: Sequence[Source], currency: str | None
         published = last_position(draft, family.id)
         if not (published and changes.earliest) or changes.since > published.day:
             continue
-        if changes.selecting_since < date.max:
-            courses = Course(market, family), Course(before, family)
-            for each in differences(
-                draft, courses[0], changes.selecting_since, published.day, courses[1]
-            ):
-                draft.add(*each.events(family))
-                draft.warnings.append(f"{family.id} now has {each}")
-        impact = assess(draft, Course(market, family), changes.since, published.day)
-        if day := impact.first_wrong_level:
-            count = sum(len(variant.levels) for variant in impact.variants)
+        try:
+            effect = _effect(draft, Course(market, family), before, changes, published.day)
+        except Refusal as error:
+            faults += named(family, error.faults)
+            effect = f"reach into published days of {family.id}, which cannot be replayed with them"
+        if effect:
             fact, file, row = changes.earliest
-            cause = (
-                f"the new facts would change {count:,} published level{'s' * (count != 1)} of "
-                f"{family.id}, from {day}. The earliest of them is {fact}"
-            )
-            remedy = "Record them with `indexledger correct FILE --reason TEXT`"
+            cause = f"the new facts {effect}. The earliest of them is {fact}"
+            remedy = "If they are right, record them with `indexledger correct FILE --reason TEXT`"
             faults.append(Fault(cause, remedy, file, row))
-        elif impact.checkpoints:
-            draft.add(*impact.checkpoints)
-            draft.warnings.append(
-                f"{family.id} keeps its levels, but goes on from other shares or divisors"
-            )
     if faults:
         raise Refusal(*faults)
     return changes
+
+
+def _effect(
+    draft: Draft, course: Course, before: Market, changes: Changes, through: date
+) -> str | None:
+    """What the facts would do to the published levels. Any lesser change goes into the draft."""
+    family = course.family
+    if changes.selecting_since < date.max:
+        earlier = Course(before, family)
+        for each in differences(draft, course, changes.selecting_since, through, earlier):
+            draft.add(*each.events(family))
+            draft.warnings.append(f"{family.id} now has {each}")
+    impact = assess(draft, course, changes.since, through)
+    if day := impact.first_wrong_level:
+        count = sum(len(variant.levels) for variant in impact.variants)
+        levels = f"{count:,} published level{'s' * (count != 1)}"
+        return f"would change {levels} of {family.id}, from {day}"
+    if impact.checkpoints:
+        draft.add(*impact.checkpoints)
+        draft.warnings.append(
+            f"{family.id} keeps its levels, but goes on from other shares or divisors"
+        )
+    return None

@@ -6,9 +6,8 @@ from decimal import Decimal
 
 from indexledger.api.results import Table
 from indexledger.domain.errors import some
-from indexledger.domain.events import LevelChange, LevelsRestated
-from indexledger.domain.numbers import rounded
-from indexledger.domain.policy import basis_points
+from indexledger.domain.events import LevelsRestated
+from indexledger.domain.policy import shown_bp
 from indexledger.projections import cases
 from indexledger.projections.market import Market
 
@@ -68,7 +67,9 @@ class Notice(Case):
 def case_row(market: Market, case: cases.Case) -> Case:
     decided = case.decided
     impact = (decided or case.opened).impact
-    levels = [ChangedLevel(v.variant, *change, _bp(change)) for v in impact for change in v.levels]
+    levels = [
+        ChangedLevel(v.variant, *change, shown_bp(change)) for v in impact for change in v.levels
+    ]
     days, replayed = {level.date for level in levels}, not cases.is_unknown(impact)
     sizes = (abs(level.bp) for level in levels if level.bp is not None)
     return Case(
@@ -90,10 +91,6 @@ def case_row(market: Market, case: cases.Case) -> Case:
         replayed,
         Table(ChangedLevel, levels),
     )
-
-
-def _bp(change: LevelChange) -> Decimal | None:
-    return rounded(basis_points(change), 2) if change.old and change.new is not None else None
 
 
 def _causes(market: Market, case: cases.Case) -> tuple[str, ...]:

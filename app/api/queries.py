@@ -11,8 +11,8 @@ from indexledger.api.arithmetic import FX_PLACES, weight_of
 from indexledger.api.base import Area, AsKnown, Day, day_of, one_of, span_of
 from indexledger.api.results import Table
 from indexledger.domain.events import LevelChange
-from indexledger.domain.numbers import rounded, trimmed
-from indexledger.domain.policy import basis_points
+from indexledger.domain.numbers import trimmed
+from indexledger.domain.policy import shown_bp
 from indexledger.projections.cases import cases_of
 from indexledger.projections.market import Market
 from indexledger.projections.register import last_position, published_levels
@@ -62,7 +62,7 @@ class LevelDifference:
     date: date
     old: Decimal | None
     new: Decimal | None
-    bp: Decimal
+    bp: Decimal | None  # None if the day gains or loses its level
 
 
 class Queries(Area):
@@ -121,7 +121,8 @@ class Queries(Area):
         changes = (
             LevelChange(d, sides[0].get(d), sides[1].get(d)) for d in sorted({*sides[0], *sides[1]})
         )
-        return Table(LevelDifference, (difference_of(c) for c in changes if c.old != c.new))
+        rows = (LevelDifference(*c, shown_bp(c)) for c in changes if c.old != c.new)
+        return Table(LevelDifference, rows)
 
 
 def index_rows(market: Market, variants: Sequence[str]) -> Iterator[Index]:
@@ -146,10 +147,6 @@ def index_rows(market: Market, variants: Sequence[str]) -> Iterator[Index]:
             undecided[family.id],
             ends,
         )
-
-
-def difference_of(change: LevelChange) -> LevelDifference:
-    return LevelDifference(*change, rounded(basis_points(change), 2))
 
 
 def _members_in(valuation: Valuation | None) -> Table[Member]:

@@ -59,6 +59,14 @@ def test_a_family_that_cannot_select_gets_an_open_case_and_the_others_go_on(ledg
     assert ledger.verify(**crew).ok
 
 
+def test_an_import_that_a_stuck_family_blocks_names_it_and_the_way_on(ledger, unranked, write):
+    late = write("late.csv", "date,list,symbol\n2025-03-04,L,BBB\n")
+    with pytest.raises(Refusal, match=r"(?s)TOP: .*score.*late.csv, row 2.*indexledger correct"):
+        ledger.import_files(late)
+    done = ledger.correct(late, reason="Late list", set_aside=True)
+    assert decisions(done) == {"TOP": None, "IDX": "restate"}
+
+
 def test_once_mended_a_restatement_makes_the_selection_that_was_owed(ledger, unranked, write):
     ledger.correct(unranked, reason="Wrong list")
     [case] = ledger.cases()

@@ -43,5 +43,6 @@ def test_a_level_that_is_withdrawn_or_added_has_no_size_in_basis_points(cli, led
     assert "levels are withdrawn on 2025-03-04\n" in cli(*closure).out
     [case] = ledger.decide(1, "restate", **APPROVAL).cases
     assert (case.days, case.largest_bp, case.levels[0].bp) == (1, None, None)
+    assert [row.bp for row in ledger.diff("IDX", case.entry - 1)] == [None]
     assert "Largest" not in ledger.notice(1).text
     assert "levels are added on 2025-03-04\n" in cli(*closure, "--withdraw").out
