@@ -133,7 +133,7 @@ def _close_behind(panel: Panel, row: int, column: int) -> Acceptance:
 
 
 def _causes(panel: Panel, row: int, column: int, seen: Acceptance) -> Iterator[str]:
-    if not panel.has_traded(row - 1, column):
+    if not panel.has_traded(row - 1, column) or panel.spoiled(row - 1, column):
         return
     close, expected = panel.price(row, column), panel.theoretical(row, column)
     if not expected:

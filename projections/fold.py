@@ -203,6 +203,7 @@ class _VariantFold:
         for day in due:
             self._note_members(row + 1, book.basket.shares)
             book.hold(book.pending.pop(day))
+            self._panel.require_prices(row, book.basket.shares)
             self._note_priced(row, book.basket.shares)
             if book.has_divisor or all(rebalance.day != day for rebalance, _ in fixings):
                 book.scale_to(row, level)

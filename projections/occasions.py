@@ -11,6 +11,7 @@ from indexledger.domain.rulebook import Rulebook
 from indexledger.domain.rulebook.membership import Membership
 from indexledger.domain.schedule import Occasion, occasion_on, scheduled
 from indexledger.projections.market import Market
+from indexledger.projections.selection.lists import pool_of
 from indexledger.projections.selection.signals import changes
 
 
@@ -69,18 +70,22 @@ def _under(
         if before and _composition(before.rules) != _composition(rules):
             day = calendar.planned(edition.effective - DAY, 1)
             yield occasion_on(day, "amendment", None, calendar)
-        yield from _list_changes(market, rules, calendar)
+        yield from _list_changes(market, rules, calendar, first, last)
     yield from _sleeve_changes(rules, calendar)
     if rules.signals:
         yield from _signal_changes(market, family, calendar, first, last)
 
 
-def _list_changes(market: Market, rules: Rulebook, calendar: Calendar) -> Iterator[Occasion]:
+def _list_changes(
+    market: Market, rules: Rulebook, calendar: Calendar, first: date, last: date
+) -> Iterator[Occasion]:
+    """A list is of securities, so a member's new symbol is no change."""
     for name in rules.member_lists:
-        held = None
-        for found in market.facts.of(MemberList, name):
-            if held != (held := (found.symbols, found.weights)):
-                yield occasion_on(calendar.planned(found.date - DAY, 1), "list", None, calendar)
+        lists = market.facts.of(MemberList, name)
+        for old, new in zip([None, *lists], lists, strict=False):
+            day = calendar.planned(new.date - DAY, 1)
+            if first <= day <= last and not (old and pool_of(market, old) == pool_of(market, new)):
+                yield occasion_on(day, "list", None, calendar)
 
 
 def _sleeve_changes(rules: Rulebook, calendar: Calendar) -> Iterator[Occasion]:

@@ -1,6 +1,6 @@
 """The price of each security on each calculation day: its close, or else a carried price."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -49,6 +49,7 @@ class Panel:
         self.actions = Agenda({self.columns[s]: own for s, own in actions.items()}, self.ordinals)
         self._stand_ins: dict[int, int] = {}  # the row from which a stand-in follows actions
         self.faults: dict[tuple[int, int], Stop] = {}  # they matter only if the security is held
+        self._unadjusted: dict[int, list[int]] = {}  # rows whose fault spoils a carried price
         # A halted parent's price depends on what its spin-off stood at before the checkpoint.
         self._carry(row for row in self.actions if row <= self.start)
         for security, price in untraded.items():
@@ -63,7 +64,20 @@ class Panel:
         return self.market.securities.symbol(self.securities[column], self.days[row])
 
     def price(self, row: int, column: int) -> Fraction:
+        self.require_prices(row, (column,))
         return Fraction(int(self.units[row, column]), PRICE_SCALE)
+
+    def require_prices(self, row: int, columns: Collection[int]) -> None:
+        """A carried price that could not follow an action is of no use until the next close."""
+        for column in columns if self._unadjusted else ():
+            if stop := self.spoiled(row, column):
+                raise Stop(self.days[row], *stop.faults)
+
+    def spoiled(self, row: int, column: int) -> Stop | None:
+        for since in self._unadjusted.get(column, ()):
+            if since <= row and self._close_days[column][since] == self._close_days[column][row]:
+                return self.faults[since, column]
+        return None
 
     def has_traded(self, row: int, column: int) -> bool:
         return bool(self.first_traded[column] <= row)
@@ -212,6 +226,7 @@ class Panel:
             q = self._adjusted(self.price(row, column), row, column, since, carried=True)
         except Stop as stop:
             self.faults[row, column] = stop
+            self._unadjusted.setdefault(column, []).append(row)
         else:
             same_close = self._close_days[column][row:] == self._close_days[column][row]
             self.units[row:, column][same_close] = price_units(q, self.rules.rounding.price)

@@ -91,6 +91,7 @@ class Timetable:
             remedy = "Import its closes, or check the symbol in the rulebook or the list"
             cause = f"has no price on or before {day}, when its shares are fixed"
             raise Stop(day, *(Fault(f"{symbol} {cause}", remedy) for symbol in unpriced))
+        panel.require_prices(row, parts)
         if sum(parts.values()) <= 0:
             cause = f"every member chosen for the rebalance of {rebalance.day} has left"
             raise Stop(day, Fault(cause, "Amend or terminate the index"))

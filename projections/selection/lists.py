@@ -25,7 +25,7 @@ def in_force(facts: Sequence[Dated], family: Family, occasion: Occasion) -> Date
 
 
 def pool_of(market: Market, found: MemberList) -> Pool:
-    securities = [market.securities.meant_by(symbol, found.date) for symbol in found.symbols]
+    securities = market.securities.all_meant_by(found.symbols, found.date)
     return dict(zip(securities, found.weights or [None] * len(securities), strict=True))
 
 

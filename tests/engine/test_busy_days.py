@@ -2,6 +2,7 @@
 
 import pytest
 
+from indexledger import Refusal
 from tests.engine.support import printed
 
 BASE = {3: "AAA 50, BBB 25"}
@@ -66,3 +67,47 @@ def test_a_price_carried_from_a_day_off_follows_actions_at_a_sessions_fx(ledger,
     ledger.publish(through="2025-03-10")
     ledger.publish(through="2025-03-11")
     assert printed(ledger, start="2025-03-10") == "100.00 100.00"
+
+
+LISTED = {"selection.members": False, "selection.list": "L"}
+
+
+def listed(**days):
+    rows = (f"2025-03-0{day[1]},L,{s}\n" for day, symbols in days.items() for s in symbols.split())
+    return "date,list,symbol\n" + "".join(rows)
+
+
+def test_a_list_that_only_shows_a_members_new_symbol_is_no_rebalance(ledger, set_up, write):
+    closes = BASE | {4: "NEW 100, BBB 25", 5: "NEW 50, BBB 25"}
+    set_up(closes, "2025-03-04,AAA,rename,,,,,NEW", settings=LISTED)
+    ledger.import_files(write("list.csv", listed(d3="AAA BBB", d4="NEW BBB")))
+    ledger.publish()
+    assert printed(ledger) == "100.00 150.00 100.00"  # reset to halves, it would end at 112.50
+
+
+# CCC is halted over a distribution that nothing gives a price for, and trades again on the 7th.
+HALTED = dict.fromkeys([4, 5, 6], "AAA 50, BBB 25") | {
+    3: "AAA 50, BBB 25, CCC 20",
+    7: "AAA 50, BBB 25, CCC 10",
+    10: "AAA 50, BBB 25, CCC 13",
+}
+UNVALUED = "2025-03-04,CCC,stock_distribution,,1,1,,KID"
+
+
+@pytest.mark.parametrize(
+    ("lists", "more"),
+    [({"d5": "AAA BBB CCC"}, []), ({}, ["2025-03-06,AAA,stock_distribution,,1,5,,CCC"])],
+    ids=["to fix shares", "to value a distribution"],
+)
+def test_a_carried_price_that_missed_an_action_is_not_used(ledger, set_up, write, lists, more):
+    set_up(HALTED, UNVALUED, *more, settings=LISTED)
+    ledger.import_files(write("list.csv", listed(d3="AAA BBB", **lists)))
+    with pytest.raises(Refusal, match="KID has no close before the CCC stock_distribution"):
+        ledger.publish()
+
+
+def test_the_next_close_makes_such_a_security_fit_to_join(ledger, set_up, write):
+    set_up(HALTED, UNVALUED, settings=LISTED)
+    ledger.import_files(write("list.csv", listed(d3="AAA BBB", d7="AAA BBB CCC")))
+    ledger.publish()
+    assert printed(ledger, start="2025-03-07") == "100.00 110.00"  # a third rises by 30%
