@@ -2,11 +2,16 @@
 
 import csv
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import IO
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def as_instant(value: datetime) -> str:
+    """With its fraction of a second: `as_known` would take a shorter time for an earlier entry."""
+    return f"{value.astimezone(UTC).replace(tzinfo=None)} UTC"
 
 
 def as_text(value: object) -> str:

@@ -47,7 +47,7 @@ def span_of(start: Day | None, end: Day | None) -> tuple[date, date]:
 def moment(given: AsKnown) -> int | datetime | None:
     """An entry or an instant. A time with no offset is UTC, and a date means its end."""
     if isinstance(given, str):
-        text = given.strip()
+        text = given.strip().removesuffix(" UTC")
         if text.isascii() and text.isdigit() and len(text) < 19:
             return int(text)
         for parse in (date.fromisoformat, datetime.fromisoformat):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from indexledger.adapters.writers.text import as_text
+from indexledger.adapters.writers.text import as_instant, as_text
 from indexledger.cli import options
 from indexledger.cli.output import Format, print_json, print_table, printable, section, show
 
@@ -124,7 +124,7 @@ def _print_versions(found: "Explanation") -> None:
     for each in found.versions:
         what = f"restated under case {each.case}" if each.case else "published"
         level = "withdrawn" if each.level is None else f"{each.level:f}"
-        when = f"{each.recorded_at:%Y-%m-%d %H:%M:%S} UTC"
+        when = as_instant(each.recorded_at)
         lines = [f"{level} {what} in entry {each.entry}, by {each.actor} at {when}"]
         lines += [f"  cause:    {cause}" for cause in each.causes]
         lines += [f"  reason:   {each.reason}"] * bool(each.reason)

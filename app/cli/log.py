@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from indexledger.adapters.writers.text import as_instant
 from indexledger.cli.options import AsKnownOption, FormatOption, LedgerOption, opened
 from indexledger.cli.output import Format, print_json, printable, section, show
 from indexledger.domain.errors import some
@@ -93,7 +94,7 @@ def entry(
 def _heading(found: "Entry") -> list[str]:
     lines = [
         f"Entry {found.entry}: {found.summary}",
-        f"Recorded: {found.recorded_at:%Y-%m-%d %H:%M:%S} UTC by {found.actor} ({found.command})",
+        f"Recorded: {as_instant(found.recorded_at)} by {found.actor} ({found.command})",
         *[f"Reason:   {found.reason}"] * bool(found.reason),
         f"Hash:     {found.hash}",
         f"Follows:  {found.previous}",

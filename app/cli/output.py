@@ -10,7 +10,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
 
-from indexledger.adapters.writers.text import as_text
+from indexledger.adapters.writers.text import as_instant, as_text
 from indexledger.api.formats import as_json, write_csv
 
 if TYPE_CHECKING:
@@ -94,7 +94,7 @@ def _for_people(value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else ""
     if isinstance(value, datetime):
-        return f"{value:%Y-%m-%d %H:%M:%S}"
+        return as_instant(value).removesuffix(" UTC")
     return printable(" ".join(as_text(value).split()))
 
 

@@ -1,12 +1,13 @@
 """Figures as people read them. Templates use each as a filter."""
 
 import re
-from datetime import UTC, datetime
+from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 
 from markupsafe import Markup, escape
 
+from indexledger.adapters.writers.text import as_instant
 from indexledger.domain.numbers import rounded, trimmed
 
 NOTHING = "–"
@@ -51,7 +52,7 @@ def change(value: Figure) -> Markup:
 
 
 def instant(value: datetime) -> str:
-    return f"{value.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
+    return as_instant(value)
 
 
 def counted(count: int, one: str, many: str = "") -> str:
