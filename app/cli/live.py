@@ -63,7 +63,7 @@ def live(
     """
     from indexledger.adapters.ticks import open_ticks, read_ticks, with_clock
 
-    zone, bad_lines, ignored = _zone(time_zone), 0, Counter[str]()
+    zone, bad_lines, ignored = zone_named(time_zone), 0, Counter[str]()
 
     def on_fault(fault: Fault) -> None:
         nonlocal bad_lines
@@ -95,7 +95,7 @@ def live(
         raise typer.Exit(FAILED)
 
 
-def _zone(name: str | None) -> ZoneInfo | None:
+def zone_named(name: str | None) -> ZoneInfo | None:
     try:
         return None if name is None else ZoneInfo(name)
     except (KeyError, OSError, ValueError):

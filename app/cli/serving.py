@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import tzinfo
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,13 +11,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from indexledger.cli import options
+from indexledger.cli.live import zone_named
 from indexledger.cli.options import DEFAULTS, LedgerOption, opened
 from indexledger.cli.output import printable, say
-from indexledger.domain.errors import refusal
+from indexledger.domain.errors import Fault, refusal
 
 if TYPE_CHECKING:
     from indexledger.domain.ticks import LiveLevel
     from indexledger.ledger import Ledger
+    from indexledger.web.feed import Feed
 
 commands = typer.Typer()
 WEB_EXTRA = ("fastapi", "jinja2", "plotly", "uvicorn")
@@ -39,6 +42,9 @@ def serve(
         str | None,
         typer.Option(metavar="FILE", help="Stream live levels from these. - is standard input."),
     ] = None,
+    time_zone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="The zone of ticks that have no offset.")
+    ] = None,
     real_time: Annotated[
         bool, typer.Option("--real-time", help="Go by the computer's clock, not by the ticks'.")
     ] = False,
@@ -52,6 +58,8 @@ def serve(
     from indexledger.web.server import Server, application, listen
 
     access = Access(host, tuple(allow_host or ()), os.environ.get("INDEXLEDGER_TOKEN") or None)
+    zone = zone_named(time_zone)
+    # The ticks are opened later, as opening a named pipe waits for its writer.
     if ticks not in (None, "-") and (not Path(ticks).exists() or Path(ticks).is_dir()):
         raise refusal(f"there is no file of ticks at {ticks}", "Check the name and the folder")
     # No progress bars: the terminal is not where a page's reader is looking.
@@ -64,7 +72,7 @@ def serve(
             if not is_loopback(host):
                 say("The token travels in the clear. Put a TLS proxy in front.", label="Note")
             if feed and ticks:
-                feed.follow(_live_levels(book, ticks, real_time))
+                feed.follow(_live_levels(book, feed, ticks, zone, real_time))
             Server(application(book, access, feed)).run([socket])
 
 
@@ -100,13 +108,18 @@ def _require_web_extra() -> None:
         raise refusal(f"this command needs {', '.join(missing)}", remedy)
 
 
-def _live_levels(book: "Ledger", ticks: str, real_time: bool) -> Iterator["LiveLevel"]:
+def _live_levels(
+    book: "Ledger", feed: "Feed", ticks: str, zone: tzinfo | None, real_time: bool
+) -> Iterator["LiveLevel"]:
     from indexledger.adapters.ticks import open_ticks, read_ticks, with_clock
 
+    def on_fault(fault: Fault) -> None:
+        say(str(fault), label="Passed over")
+        feed.pass_over(fault)
+
     with open_ticks(ticks) as stream:
-        name = "standard input" if ticks == "-" else ticks
-        feed = read_ticks(stream, name, None, lambda fault: say(str(fault), label="Passed over"))
+        read = read_ticks(stream, "standard input" if ticks == "-" else ticks, zone, on_fault)
         yield from book.live(
-            with_clock(feed) if real_time else feed,
+            with_clock(read) if real_time else read,
             on_warning=lambda warning: say(warning, label="Left out"),
         )

@@ -4,6 +4,7 @@ from importlib.resources import files
 
 from indexledger.api.base import AsKnown, Day
 from indexledger.domain.errors import refusal
+from indexledger.domain.facts import CASH_PREFIX
 from indexledger.ledger import Ledger
 from indexledger.web.desk import Desk
 from indexledger.web.drawing import drawing_of
@@ -25,7 +26,9 @@ def factsheet(
         when = f"by {end}" if end else "yet"
         raise refusal(f"{subject.index} has no levels {when}", "Publish them, or give a later day")
     code, day = subject.index, levels[-1].date
-    members = desk.composition(code, day, after_close=True, as_known=at)
+    held = desk.composition(code, day, after_close=True, as_known=at)
+    cash = [each for each in held if each.symbol.startswith(CASH_PREFIX)]
+    members = sorted((each for each in held if each not in cash), key=lambda m: -abs(m.weight))
     cases = desk.cases(code, include_closed=True, as_known=at)
     return templates.get_template("factsheet.html").render(
         style=(files("indexledger.web") / "static" / "console.css").read_text(encoding="utf-8"),
@@ -38,6 +41,7 @@ def factsheet(
         years=desk.performance(code, day, periods="years", as_known=at)[::-1][:MOST_YEARS],
         turnover=desk.turnover(code, end=day, as_known=at),
         members=members,
-        largest=sorted(members, key=lambda member: -member.weight)[:MOST_MEMBERS],
+        largest=members[:MOST_MEMBERS],
+        cash=cash,
         cases=[c for c in cases if code in c.indices and (c.first is None or c.first <= day)],
     )

@@ -8,7 +8,7 @@ from threading import Lock, Thread
 from time import monotonic
 
 from indexledger.api.formats import as_json
-from indexledger.domain.errors import Fault, Refusal
+from indexledger.domain.errors import MOST_FAULTS_SHOWN, Fault, Refusal
 from indexledger.domain.ticks import LiveLevel
 
 POLL_SECONDS = 0.1
@@ -22,6 +22,8 @@ class Feed:
         self.listeners = 0
         self._latest: dict[str, tuple[int, LiveLevel]] = {}
         self._count = 0
+        self._bad_lines: list[Fault] = []
+        self._unlisted = 0
         self._ended: tuple[Fault, ...] | None = None
         self._lock = Lock()
 
@@ -29,8 +31,17 @@ class Feed:
         (thread := Thread(target=self._take, args=[levels], daemon=True)).start()
         return thread
 
+    def pass_over(self, fault: Fault) -> None:
+        """Keep a bad line for the `end` event. A feed may never end, so most are only counted."""
+        if len(self._bad_lines) < MOST_FAULTS_SHOWN:
+            self._bad_lines.append(fault)
+        else:
+            self._unlisted += 1
+
     def end(self, *faults: Fault) -> None:
-        self._ended = self._ended or faults
+        cause = f"more bad lines were passed over: {self._unlisted:,}"
+        more = [Fault(cause, "The server's terminal lists them")] if self._unlisted else []
+        self._ended = self._ended or (*faults, *self._bad_lines, *more)
 
     async def events(self, indices: Collection[str]) -> AsyncIterator[str]:
         """Server-sent events: the latest levels, each new one, and then `end`."""

@@ -12,6 +12,7 @@ from indexledger.domain.numbers import rounded, trimmed
 
 NOTHING = "–"
 UNBROKEN = re.compile(r"\b\d{4}-\d\d-\d\d\b|--[a-z-]+")
+STARTS_WITH_NAME = re.compile(r"[a-z]+[-_.\d:]")  # as in "risk-parity waits" or "momentum: ..."
 Figure = Decimal | Fraction | int | None
 
 
@@ -66,7 +67,7 @@ def prose(text: object) -> Markup:
 
 def sentence(text: str) -> Markup:
     """A message of ours, with a capital letter, and with its `commands` set as code."""
-    capital = text[:1].upper() + text[1:]
+    capital = text if STARTS_WITH_NAME.match(text) else text[:1].upper() + text[1:]
     return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(prose(capital))))
 
 

@@ -18,6 +18,10 @@ EXTRA_HEADERS = {
     429: {"retry-after": "5"},
     503: {"retry-after": "5"},
 }
+NEEDED = {
+    "old": "the entry or time to compare with, as in `?old=12`",
+    "date": "a day, as in `?date=2025-03-31`",
+}
 OWN_FAULT = Fault("the server met a fault of its own", "Its log holds the details")
 _UNUSABLE = re.compile("there is no ledger|the ledger (at|is in)|.* is damaged")
 _ABSENT = re.compile("there is no |no security |.* has no (level|rebalance|close)|case .* is open")
@@ -49,18 +53,24 @@ def answer_to(request: Request, error: Exception) -> Response:
     return response
 
 
+def status_of(refused: Refusal) -> int:
+    if isinstance(refused, Problem):
+        return refused.status
+    cause = refused.faults[0].cause
+    return 503 if _UNUSABLE.match(cause) else 404 if _ABSENT.match(cause) else 400
+
+
+def _bad_parameter(name: str, kind: str, message: str) -> Fault:
+    if kind == "missing":
+        return Fault(f"the address has no `{name}`", f"Add {NEEDED.get(name, 'it')}")
+    return Fault(f"`{name}` in the address cannot be used", message.replace("Input", "It", 1))
+
+
 def _described(error: Exception) -> tuple[int, list[Fault]]:
-    if isinstance(error, Problem):
-        return error.status, list(error.faults)
     if isinstance(error, Refusal):
-        cause = error.faults[0].cause
-        status = 503 if _UNUSABLE.match(cause) else 404 if _ABSENT.match(cause) else 400
-        return status, list(error.faults)
+        return status_of(error), list(error.faults)
     if isinstance(error, RequestValidationError):
-        return 400, [
-            Fault(f"`{each['loc'][-1]}` in the address cannot be used", each["msg"])
-            for each in error.errors()
-        ]
+        return 400, [_bad_parameter(e["loc"][-1], e["type"], e["msg"]) for e in error.errors()]
     if isinstance(error, HTTPException) and error.status_code == 405:
         return 405, [Fault("this server only reads", "Record changes with the command line")]
     if isinstance(error, HTTPException):

@@ -9,6 +9,7 @@ import uvicorn
 from fastapi import Depends, FastAPI, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse
+from fastapi.security import HTTPBearer
 from starlette.exceptions import HTTPException
 
 from indexledger.domain.errors import Refusal, refusal
@@ -59,6 +60,8 @@ FILES = {
     "plotly.js": Path(str(distribution("plotly").locate_file("plotly/package_data/plotly.min.js"))),
 }
 GRACE_SECONDS = 3
+# This only tells /openapi.json of the token. `Gate` checks it.
+BEARER = HTTPBearer(scheme_name="token", description="If the server has one.", auto_error=False)
 
 
 def application(ledger: Ledger, access: Access | None = None, feed: Feed | None = None) -> FastAPI:
@@ -76,7 +79,7 @@ def application(ledger: Ledger, access: Access | None = None, feed: Feed | None 
     state.checks, state.verifications = Jobs(limits.JOBS_KEPT), Jobs(limits.JOBS_KEPT)
     for view in VIEWS:
         app.include_router(view.routes, include_in_schema=False)
-    app.include_router(json_api.routes, dependencies=[Depends(only_described)])
+    app.include_router(json_api.routes, dependencies=[Depends(only_described), Depends(BEARER)])
     app.add_api_route("/static/{name}", _file, include_in_schema=False)
     for kind in (Refusal, HTTPException, RequestValidationError, Exception):
         app.add_exception_handler(kind, answer_to)

@@ -12,9 +12,11 @@ AAA on the 5th, a rebalance day, in place of 12. Entry 3 publishes, and entry 4 
 The wrong shares are 3.833333333333 and 3.59375, so the 6th is just under 117.875.
 """
 
+import re
 import threading
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
+from html import unescape
 from itertools import count
 
 import pytest
@@ -72,6 +74,10 @@ def book_path(tmp_path_factory):
 def book(book_path):
     with Ledger.open(book_path) as opened:
         yield opened
+
+
+def text_of(response):
+    return " ".join(unescape(re.sub("<[^>]+>", " ", response.text)).split())
 
 
 def client_of(app):

@@ -1,5 +1,6 @@
 """The console in real Chromium."""
 
+import re
 import shutil
 from datetime import UTC, datetime
 from decimal import Decimal
@@ -87,6 +88,10 @@ def test_the_chart_zooms_and_a_mark_leads_to_its_case(page):
     page.mouse.up()
     expect(page.get_by_role("button", name="All")).to_have_attribute("aria-pressed", "false")
     assert page.locator(".chart").evaluate("c => c.layout.xaxis.range[0]") > "2025-03-03T12"
+    assert page.url.endswith("/PAIR#2025-03-04..2025-03-06")
+    page.reload()
+    page.wait_for_selector("[data-drawn]")
+    assert page.locator(".chart").evaluate("c => c.layout.xaxis.range[0]") > "2025-03-03T12"
     click(page, ".subplot.xy .scatterlayer .point")
     expect(page.locator("h1")).to_have_text("Case 1 restate")
 
@@ -120,6 +125,15 @@ def test_a_correction_is_previewed_from_the_form(page):
 def test_home_shows_live_levels(page):
     page.goto("/")
     expect(page.locator("[data-live]")).to_have_text("1,234.50 12:00:00, 1 stale")
+    expect(page.get_by_role("status")).to_contain_text("The ticks have ended")
+    expect(page.locator("thead")).to_contain_text(re.compile("CloseDay.*Live, indicativeAttention"))
+
+
+def test_a_link_to_a_source_file_leaves_the_entrys_heading_in_sight(page):
+    page.goto("/indices/PAIR/days/2025-03-04")
+    page.locator("#members").get_by_role("link", name="11.00").click()
+    expect(page.locator("tr:target")).to_be_in_viewport()
+    expect(page.locator("h1")).to_be_in_viewport(ratio=1)
 
 
 def test_on_paper_the_whole_chart_fits_its_card(page):
@@ -136,3 +150,12 @@ def test_no_page_is_wider_than_a_phone(page):
     for path in ("/", "/indices/PAIR/days/2025-03-05", "/entries/4", "/log", "/preview"):
         page.goto(path)
         assert page.evaluate("document.documentElement.scrollWidth") == 375, path
+
+
+def test_a_phone_clips_no_tab_and_breaks_no_date(page):
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.goto("/indices/PAIR/composition")
+    expect(page.locator(".tabs").get_by_role("link", name="Log")).to_be_in_viewport(ratio=1)
+    page.goto("/")
+    day = page.get_by_text("2025-02-03", exact=True)
+    assert day.evaluate("day => day.getClientRects().length") == 1

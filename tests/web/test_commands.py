@@ -5,7 +5,8 @@ import sys
 
 import httpx2
 
-from indexledger.web.server import listen
+from indexledger.web.server import Server, listen
+from tests.web.conftest import client_of
 
 
 def test_serve_answers_on_loopback_until_it_is_interrupted(book_path):
@@ -22,6 +23,29 @@ def test_serve_answers_on_loopback_until_it_is_interrupted(book_path):
         finally:
             server.kill()
     assert book_path.read_bytes() == before
+
+
+def test_serve_reads_ticks_in_a_time_zone_and_streams_their_faults(
+    cli, book_path, write, monkeypatch
+):
+    heard = []
+
+    def listen_once(server, sockets):
+        heard.append(client_of(server.config.app).get("/api/v1/live").text)
+
+    monkeypatch.setattr(Server, "run", listen_once)
+    rows = ("2025-03-07T10:00:01,B/B,24", "garbage", "2025-03-07T10:00:20,B/B,24")
+    ticks = write("ticks.csv", "\n".join(["time,symbol,price", *rows]))
+    zone = ("--time-zone", "Europe/Paris")
+    assert cli("serve", "--port", 0, "--ticks", ticks, *zone, "--ledger", book_path).code == 0
+    levels, _, end = heard[0].partition("event: end")
+    assert '"level": "125.00"' in levels  # 50 + 3.125 × 24
+    assert re.findall(r'"row": (\d+)', end) == ["3"]
+
+
+def test_serve_refuses_an_unknown_time_zone(cli, book_path):
+    outcome = cli("serve", "--port", 0, "--time-zone", "Mars", "--ledger", book_path)
+    assert outcome.code == 2 and "is not a time zone" in outcome.err
 
 
 def test_serve_refuses_a_missing_ledger_and_creates_none(cli, tmp_path):

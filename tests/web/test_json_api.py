@@ -1,3 +1,4 @@
+import asyncio
 import json
 from datetime import UTC, datetime
 from decimal import Decimal
@@ -6,6 +7,7 @@ from queue import Queue
 import httpx2
 from pydantic import TypeAdapter
 
+from indexledger.domain.errors import Fault
 from indexledger.domain.ticks import Tick
 from indexledger.web import json_api
 from indexledger.web.feed import Feed
@@ -83,6 +85,31 @@ def test_live_levels_are_streamed_as_the_ticks_come(book):
         assert (level["level"], level["stale"]) == ("125.00", ["AAA"])  # 50 + 3.125 × 24
         ticks.put(None)
         assert "event: end" in list(lines)
+
+
+def test_the_end_of_the_stream_lists_a_hundred_bad_lines_and_counts_the_rest():
+    feed = Feed()
+    for row in range(1, 104):
+        feed.pass_over(Fault("it is no tick", "Send one", "ticks.csv", row))
+    feed.follow([]).join()
+
+    async def last_event():
+        return [event async for event in feed.events(())][-1]
+
+    *listed, rest = json.loads(asyncio.run(last_event()).partition("data: ")[2])["faults"]
+    assert [fault["row"] for fault in listed] == list(range(1, 101))
+    assert rest["cause"] == "more bad lines were passed over: 3"
+
+
+def test_a_missing_parameter_is_named_with_an_example(client):
+    (fault,) = client.get("/api/v1/indices/PAIR/diff").json()["faults"]
+    assert fault["cause"] == "the address has no `old`" and "?old=12" in fault["remedy"]
+
+
+def test_the_description_declares_the_bearer_token(client):
+    described = client.get("/openapi.json").json()
+    assert described["components"]["securitySchemes"]["token"]["scheme"] == "bearer"
+    assert all(path["get"]["security"] == [{"token": []}] for path in described["paths"].values())
 
 
 def test_a_mistyped_parameter_is_refused(client):

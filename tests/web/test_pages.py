@@ -4,13 +4,10 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
+from indexledger.web.figures import sentence
 from indexledger.web.paging import page_of
 from indexledger.web.server import application
-from tests.web.conftest import client_of
-
-
-def text_of(response):
-    return " ".join(unescape(re.sub("<[^>]+>", " ", response.text)).split())
+from tests.web.conftest import client_of, text_of
 
 
 def crawl(client, as_known):
@@ -106,6 +103,19 @@ def test_the_log_is_filtered(client):
     assert "Entry 4 correct" in text and "Entry 3 publish" not in text
 
 
+@pytest.mark.parametrize(("name", "status"), [("kind", 400), ("index", 404), ("start", 400)])
+def test_a_bad_filter_keeps_the_form_and_what_was_typed(client, name, status):
+    page = client.get(f"/log?{name}=banana")
+    assert page.status_code == status and f'name="{name}" value="banana"' in page.text
+    assert "'banana'" in text_of(page) and "No entry passes" not in page.text
+
+
+def test_a_message_gets_a_capital_unless_it_starts_with_a_name():
+    assert sentence("the close is zero") == "The close is zero"
+    for text in ("pricing-power: it stops", "momentum: it stops", "market_cap is too low"):
+        assert sentence(text) == text
+
+
 @pytest.mark.parametrize(
     "form",
     [
@@ -142,6 +152,7 @@ def test_a_bad_preview_keeps_what_was_typed(client):
         ("/?as_known=9", 404, "from 1 to 4"),
         ("/?as_known=<b>", 400, "'<b>' is no entry or time"),
         ("/?page=0", 400, "Page in the address"),
+        ("/indices/PAIR/composition.csv", 400, "the address has no date"),
         ("/entries/4?as_known=3", 404, "no entry 4"),
         ("/entries/" + "9" * 30, 404, "no entry"),
         ("/cases/1?as_known=3", 404, "no case 1"),

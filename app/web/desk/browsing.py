@@ -9,10 +9,11 @@ from indexledger.api.queries import Index, index_rows
 from indexledger.api.results import Table
 from indexledger.domain.calendar import DAY
 from indexledger.domain.errors import refusal
-from indexledger.domain.events import FamilyNamed, PositionReached, RulebookAdopted
+from indexledger.domain.events import FamilyNamed, LevelsPublished, PositionReached, RulebookAdopted
 from indexledger.projections.cases import cases_of
 from indexledger.projections.market import Market
 from indexledger.projections.register import last_position
+from indexledger.replay.closing_up import is_behind
 from indexledger.web.paging import Page, matching, page_of
 
 FAMILIES_A_READING = 50
@@ -39,6 +40,13 @@ class Browsing(Area):
             reached = (last_position(history, family) for family in some)
             latest = max([latest, *(position.day for position in reached if position)])
         return latest if latest > date.min else None
+
+    def behind(self, day: date, *, as_known: AsKnown = None) -> list[str]:
+        """The variants that owe a level for a session of their own calendar, through `day`."""
+        market = self._market(as_known)
+        published = market.history.read(LevelsPublished, None, day)
+        current = {event.variant for _, event in published if day in event.days}
+        return [v for v in market.register.owners if v not in current and _owes(market, v, day)]
 
     def open_cases(self, *, as_known: AsKnown = None) -> list[tuple[str, ...]]:
         """The variants that each open case touches."""
@@ -73,6 +81,11 @@ class Browsing(Area):
             unread = page_of(stored, page)
             shown = unread.of(event_row(each, symbols) for each in unread.rows)
         return entry_row(known, number, stored, Table(EntryEvent, ())), shown
+
+
+def _owes(market: Market, variant: str, day: date) -> bool:
+    family = market.register.family(variant)
+    return is_behind(market, family, min(day, family.last_day_of(variant) or day))
 
 
 def _variants(market: Market) -> list[str]:

@@ -68,6 +68,8 @@ class Chart {
     this.listen();
     this.makeScalable();
     if (this.marks) await this.addMarks();
+    const asked = location.hash.match(/^#(\d{4}-\d\d-\d\d)\.\.(\d{4}-\d\d-\d\d)$/);
+    if (asked) this.zoom(...asked.slice(1).sort().map((day) => this.place(day)));
     this.card.dataset.drawn = "";
   }
 
@@ -139,6 +141,9 @@ class Chart {
     const [low, high] = [Math.min(...shown), Math.max(...shown)];
     const margin = (high - low || high || 1) * 0.06;
     for (const button of this.card.querySelectorAll("[data-months]")) button.ariaPressed = button === pressed;
+    const [from, to] = this.span.map((at) => this.days[at]);
+    const isWhole = from === this.days[0] && to === this.days.at(-1);
+    history.replaceState(null, "", location.pathname + location.search + (isWhole ? "" : `#${from}..${to}`));
     this.fitting = true;
     const ranges = { "xaxis.range": this.range(), "yaxis.range": [low - margin, high + margin] };
     Plotly.relayout(this.box, ranges).then(() => (this.fitting = false));

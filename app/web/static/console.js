@@ -52,10 +52,13 @@ function followLive(table) {
   });
   const status = document.querySelector("#feed");
   stream.addEventListener("open", () => (status.textContent = ""));
-  stream.addEventListener("error", () => (status.textContent = "(disconnected)"));
-  stream.addEventListener("end", () => {
+  stream.addEventListener("error", () => (status.textContent = "Live levels are cut off. Trying to reconnect…"));
+  stream.addEventListener("end", (event) => {
     stream.close();
-    status.textContent = "(ended)";
+    const [fault, ...more] = JSON.parse(event.data).faults;
+    const faults = fault ? ` Fault${fault.row ? ` in row ${fault.row}` : ""}: ${fault.cause}.` : "";
+    const rest = more.length ? " The server's terminal lists the others." : "";
+    status.textContent = `The ticks have ended, so live levels no longer move.${faults}${rest}`;
   });
   addEventListener("pagehide", () => stream.close());
 }

@@ -30,15 +30,17 @@ class Trend(NamedTuple):
 def home(visit: Visit, q: str = "", page: PageNumber = 1) -> Response:
     shown, cases = visit.ask(Desk.index_page, q, page), visit.ask(Desk.open_cases)
     trends, job = visit.ask(_trends, tuple(shown.rows)), checked(visit)
+    latest = visit.ask(Desk.latest_day)
     findings = job.result if job and job.result else ()
     return visit.page(
         "home",
         count=visit.ask(Desk.index_page, "", page).total,
-        latest=visit.ask(Desk.latest_day),
+        latest=latest,
+        behind=visit.ask(Desk.behind, latest) if latest else [],
         shown=shown,
         trends=trends,
         cases=cases,
-        open_cases=Counter(index for case in cases for index in case),
+        touched={index for case in cases for index in case},
         job=job,
         since=checked_from(visit),
         warnings=Counter(family for finding in findings for family in finding.families),

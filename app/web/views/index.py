@@ -34,6 +34,7 @@ def index_page(visit: Reading, index: str, template: str, **context: Any) -> Res
 def overview(visit: Visit, index: str) -> Response:
     code = visit.ask(index_named, index).index
     levels = visit.ask(Desk.levels, code)
+    cases = visit.ask(Desk.cases, code, include_closed=True)
     return index_page(
         visit,
         code,
@@ -42,7 +43,8 @@ def overview(visit: Visit, index: str) -> Response:
         live=next((row.date for row in levels if not row.back_tested), None),
         chart=_chart(levels, code, Links(visit.request)),
         years=visit.ask(Desk.performance, code, periods="years")[::-1],
-        cases=[c for c in visit.ask(Desk.cases, code, include_closed=True) if code in c.indices],
+        cases=[c for c in cases if code in c.indices],
+        others=[c for c in cases if code not in c.indices and not c.decision],
     )
 
 

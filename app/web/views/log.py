@@ -4,8 +4,10 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
+from indexledger.domain.errors import Refusal
 from indexledger.web.desk import Desk
 from indexledger.web.paging import PageNumber, page_of
+from indexledger.web.problems import status_of
 from indexledger.web.visit import Visit
 
 routes = APIRouter()
@@ -16,8 +18,11 @@ FILTERS = ("index", "security", "kind", "actor", "start", "end", "recorded_from"
 def log(visit: Visit, page: PageNumber = 1) -> Response:
     given = visit.request.query_params
     filters: dict[str, Any] = {n: text for n in FILTERS if (text := given.get(n, "").strip())}
-    entries = visit.ask(Desk.log, newest_first=True, **filters)
-    return visit.page("log", filters=filters, shown=page_of(entries, page))
+    try:
+        entries = visit.ask(Desk.log, newest_first=True, **filters)
+    except Refusal as refused:
+        return visit.page("log", status_of(refused), filters=filters, faults=refused.faults)
+    return visit.page("log", filters=filters, faults=(), shown=page_of(entries, page))
 
 
 @routes.get("/entries/{number}")
