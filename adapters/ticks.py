@@ -142,8 +142,11 @@ def _cells(text: str, separator: str) -> list[str]:
 
 def _csv_row(names: list[str], separator: str, text: str) -> Mapping[str, object]:
     if len(cells := _cells(text, separator)) != len(names):
-        cause = f"the line has {len(cells)} cells, and the header {len(names)}"
-        raise _BadLine(cause, "Write prices with a decimal point and no separators")
+        count = f"{len(cells)} cell{'s' * (len(cells) != 1)}"
+        remedy = f"Send one tick a line, as {separator.join(names)!r}"
+        if len(cells) > len(names) and separator == ",":
+            remedy += ", with no comma in the price"
+        raise _BadLine(f"the line has {count}, and the header {len(names)}", remedy)
     row = dict(zip(names, cells, strict=True))
     if separator == ";" and re.fullmatch(r"\d+,\d+", row["price"]):  # a continental spreadsheet
         row["price"] = row["price"].replace(",", ".")

@@ -8,6 +8,7 @@ from typing import Self
 from indexledger.adapters.calendars import fetch_calendar
 from indexledger.adapters.store.journal import SqlJournal
 from indexledger.api.archiving import Archiving
+from indexledger.api.arguments import checks_arguments
 from indexledger.api.checking import Checking
 from indexledger.api.comparing import Comparing
 from indexledger.api.correcting import Correcting
@@ -33,6 +34,7 @@ from indexledger.replay.ports import Clock, Progress, no_progress
 DEFAULT_LOCATION = "indexledger.db"
 
 
+@checks_arguments
 class Ledger(
     Checking,
     Determinations,

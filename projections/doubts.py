@@ -1,6 +1,7 @@
 """Inputs that almost surely give a wrong level."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 from math import log, prod
@@ -27,6 +28,11 @@ MUCH_NEARER = 2  # times, in logarithms
 ROWS_AT_A_TIME = 32  # so that a large panel needs no more copies of itself
 
 
+@dataclass(frozen=True)
+class _Jump(Fault):
+    start: tuple[date, str] | None = None  # the day and symbol of the value that it is far from
+
+
 def inspect(
     panel: Panel, held: Flags, priced: Flags, eventful: Mapping[int, Actions], run: Run
 ) -> None:
@@ -51,14 +57,28 @@ def inspect(
     for row, column in np.argwhere(moved & priced & panel.fresh).tolist():
         close = _close_behind(panel, row, column)
         if accepted.get((close.date, close.symbol)) != close.close:
-            causes = _causes(panel, row, column, close)
-            run.doubts += [doubt_about(close, panel.days[row], cause) for cause in causes]
-    for row, cause, seen in (*_odd_exits(panel, held, eventful), *_odd_rates(panel, priced)):
-        if accepted.get((seen.date, seen.symbol)) != trimmed(
-            seen.close, panel.rules.rounding.price
-        ):
-            run.doubts.append(doubt_about(seen, panel.days[row], cause))
+            run.doubts += _odd_close(panel, row, column, close)
+    run.doubts += [
+        doubt
+        for doubt in (*_odd_exits(panel, held, eventful), *_odd_rates(panel, priced))
+        if (seen := doubt.acceptance)
+        and accepted.get(seen[:2]) != trimmed(seen.close, panel.rules.rounding.price)
+    ]
     run.doubts.sort(key=lambda doubt: doubt.day)
+
+
+def worth_telling(doubts: Iterable[Doubt]) -> Iterator[Doubt]:
+    """One wrong value makes the next look wrong too. That one waits until the first is settled."""
+    told: set[tuple[date, str]] = set()
+    for doubt in doubts:
+        if not (isinstance(doubt.fault, _Jump) and doubt.fault.start in told):
+            told.update([doubt.acceptance[:2]] if doubt.acceptance else [])
+            yield doubt
+
+
+def times_off(one: Fraction, other: Fraction) -> str:
+    low, high = sorted((one, other))
+    return f"about {round(high / low):,} times off" if low > 0 else "far off"
 
 
 def _jumps(panel: Panel) -> Flags:
@@ -73,33 +93,36 @@ def _jumps(panel: Panel) -> Flags:
     return jumps
 
 
-def doubt_about(seen: Acceptance, day: date, cause: str) -> Doubt:
+def doubt_about(
+    seen: Acceptance, day: date, cause: str, start: tuple[date, str] | None = None
+) -> Doubt:
     remedy = (
         "Mend it with `indexledger correct`, or if it is right, run `indexledger accept "
         f"{quote(seen.symbol)} {seen.date} --reason TEXT`"
     )
-    return Doubt(day, Fault(cause, remedy), seen)
+    return Doubt(day, _Jump(cause, remedy, start=start), seen)
 
 
-def _odd_exits(
-    panel: Panel, held: Flags, eventful: Mapping[int, Actions]
-) -> Iterator[tuple[int, str, Acceptance]]:
+def _odd_exits(panel: Panel, held: Flags, eventful: Mapping[int, Actions]) -> Iterator[Doubt]:
     """Leavers' prices that are far off. Only a merger is not expected to end near nothing."""
     for row, actions in eventful.items():
         for column, action in actions:
             was_held = row == panel.start + 1 or held[row - 1, column]
             if action.kind in LEAVING_KINDS and action.price and was_held:
                 price, last = (
-                    panel.terms(row, column, action).price or 0,
+                    panel.terms(row, column, action).price or Fraction(0),
                     panel.price(row - 1, column),
                 )
                 too_low = action.kind == "merger" and price * FAR_OFF <= last
                 if last and (too_low or price >= last * FAR_OFF):
-                    cause = f"the {action} is about 100 times off the last price, {plain(last)}"
-                    yield row, cause, Acceptance(action.date, action.symbol, action.price)
+                    cause = (
+                        f"the {action} is {times_off(price, last)} the last price, {plain(last)}"
+                    )
+                    seen = Acceptance(action.date, action.symbol, action.price)
+                    yield doubt_about(seen, panel.days[row], cause)
 
 
-def _odd_rates(panel: Panel, priced: Flags) -> Iterator[tuple[int, str, Acceptance]]:
+def _odd_rates(panel: Panel, priced: Flags) -> Iterator[Doubt]:
     target, rates = panel.rules.currency, panel.market.rates
     if panel.only_currency == target:
         return
@@ -116,11 +139,9 @@ def _odd_rates(panel: Panel, priced: Flags) -> Iterator[tuple[int, str, Acceptan
             if max(old, new) >= FAR_OFF * min(old, new):
                 day = panel.days[row]
                 cause = f"{source}/{target} went from {plain(old)} to {plain(new)} on {day}"
-                yield (
-                    row,
-                    f"{cause}, about 100 times or more",
-                    rates.acceptance(source, target, day),
-                )
+                seen = rates.acceptance(source, target, day)
+                start = (panel.days[row - 1], seen.symbol)
+                yield doubt_about(seen, day, f"{cause}, {times_off(old, new)}", start)
 
 
 def _close_behind(panel: Panel, row: int, column: int) -> Acceptance:
@@ -132,7 +153,7 @@ def _close_behind(panel: Panel, row: int, column: int) -> Acceptance:
     return Acceptance(day, symbol, trimmed(price, panel.rules.rounding.price))
 
 
-def _causes(panel: Panel, row: int, column: int, seen: Acceptance) -> Iterator[str]:
+def _odd_close(panel: Panel, row: int, column: int, seen: Acceptance) -> Iterator[Doubt]:
     if not panel.has_traded(row - 1, column) or panel.spoiled(row - 1, column):
         return
     close, expected = panel.price(row, column), panel.theoretical(row, column)
@@ -147,17 +168,19 @@ def _causes(panel: Panel, row: int, column: int, seen: Acceptance) -> Iterator[s
         # A swapped ratio leaves the close on the far side of the old price.
         from_old, from_new = log(close / old), log(close / expected)
         if MUCH_NEARER * abs(from_old) < abs(from_new) or 0 < from_old / (from_new or 1) < 1:
-            yield (
+            cause = (
                 f"{said}, which does not show its split of {split.numerator} for "
                 f"{split.denominator}: about {plain(expected, 4)} was expected, not "
                 f"{plain(old, 4)}. The closes may be adjusted already, or the ratio swapped"
             )
+            yield doubt_about(seen, panel.days[row], cause)
             return
     if close >= expected * FAR_OFF or expected >= close * FAR_OFF:
-        yield (
-            f"{said}, about 100 times or more off the {plain(expected, PRICE_PLACES)} expected, "
+        cause = (
+            f"{said}, {times_off(close, expected)} the {plain(expected, PRICE_PLACES)} expected, "
             "with no action to explain it. The unit may be wrong"
         )
+        yield doubt_about(seen, panel.days[row], cause, _close_behind(panel, row - 1, column)[:2])
 
 
 def _split_since_last_close(panel: Panel, row: int, column: int) -> Fraction:

@@ -17,7 +17,7 @@ from indexledger.domain.roll import RollSchedule, contract_name, root_of
 from indexledger.domain.rulebook import Rulebook
 from indexledger.domain.rulebook.derived import Futures
 from indexledger.projections.chains import chains_in, holding_of, kept, link_from, workings_of
-from indexledger.projections.doubts import FAR_OFF, doubt_about
+from indexledger.projections.doubts import FAR_OFF, doubt_about, times_off
 from indexledger.projections.market import Market
 from indexledger.projections.run import Doubt, Run, Wanted
 
@@ -159,7 +159,8 @@ def _doubts(
             continue
         if (seen := prices.acceptance(contract, day)) and seen not in market.facts.of(Acceptance):
             cause = (
-                f"{contract} settled at {plain(now)} on {day}, about 100 times or more off the "
+                f"{contract} settled at {plain(now)} on {day}, {times_off(now, before)} the "
                 f"{plain(before)} before it. The unit may be wrong"
             )
-            yield doubt_about(seen, day, cause)
+            eve = prices.close_day(contract, day - DAY) or day - DAY
+            yield doubt_about(seen, day, cause, (eve, contract))

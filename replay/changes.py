@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from indexledger.domain.errors import Fault, some
 from indexledger.domain.facts import (
+    Action,
     Attribute,
     Close,
     Detail,
@@ -60,6 +61,7 @@ class Changes:
     since: date = date.max  # the earliest day that any of them is about
     earliest: Placed | None = None  # one that is about that day
     each: list[Change] = field(default_factory=list)
+    actions: list[Placed] = field(default_factory=list)  # the new ones
     counts: Counter[str] = field(default_factory=Counter)
     repeated: int = 0  # rows that say what is already known
     selecting_since: date = date.max  # the earliest of those that select anew
@@ -69,6 +71,8 @@ class Changes:
         self.counts[kind] += 1
         if self.correcting:
             self.each.append(change)
+        if isinstance(change.new, Action):
+            self.actions.append(Placed(change.new, file, row))
         for fact in change.facts:
             self.reach(fact, file, row)
             if _selects_anew(fact.key):

@@ -10,7 +10,9 @@ from indexledger.domain.events import AcceptancesRecorded, FactsCorrected
 from indexledger.domain.facts import Acceptance, Disruption, Override
 from indexledger.domain.family import Family
 from indexledger.projections.cases import Case, case_numbered, cases_of
+from indexledger.projections.doubts import doubt_about
 from indexledger.projections.history import key_text
+from indexledger.projections.market import Market
 from indexledger.projections.register import Register, last_position
 from indexledger.replay.changes import Changes
 from indexledger.replay.deciding import impact_now
@@ -20,6 +22,7 @@ from indexledger.replay.ports import Progress, no_progress
 from indexledger.replay.publication import named
 from indexledger.replay.review import Cause, Review, Reviewed
 from indexledger.replay.ruling import Ruling, wrong_since_entry
+from indexledger.replay.slips import far_off_closes, placed
 from indexledger.replay.snapshot import Draft
 from indexledger.replay.sources import Source
 from indexledger.replay.spread import Crew, Desk, spread, waves
@@ -64,6 +67,7 @@ class Correction:
         desk = Desk(draft)
         self._sweep(desk, Docket(draft, desk.market), changes.since, "facts")
         self._warn_of_standing(keys)
+        self._look_ahead(desk.market)
 
     def replay(self, family: Family, since: date, cause: Cause) -> None:
         """Look again at one family with no new fact: at its selections, or with new arithmetic."""
@@ -133,7 +137,8 @@ class Correction:
             if not (found.was_stuck or self.set_aside):
                 facts = (fact for change in self.changes.each for fact in change.facts)
                 can_correct = any(not isinstance(fact, Disruption | Override) for fact in facts)
-                raise Refusal(*named(family, found.faults), *[UNRECORDED] * can_correct)
+                faults = placed(named(family, found.faults), self.changes.actions)
+                raise Refusal(*faults, *[UNRECORDED] * can_correct)
             self.draft.warnings.append(_aside(docket.open(found), found.faults[0]))
             return
         if vouched := {d.acceptance for d in found.impact.doubts if d.acceptance} - self._vouched:
@@ -143,6 +148,17 @@ class Correction:
             case = docket.open(found)
             if ruling := self.ruling or found.by_policy:
                 docket.close(case, ruling, found.impact, found.through)
+
+    def _look_ahead(self, market: Market) -> None:
+        """No replay meets a close on a day that is not yet published."""
+        for seen, cause in far_off_closes(market, self.changes.each[:MOST_CHANGES_TOLD]):
+            if seen[:2] in {each[:2] for each in self._vouched}:
+                continue
+            if self.accept:
+                self.draft.add(AcceptancesRecorded(rows=(seen,)))
+            else:
+                doubt = doubt_about(seen, seen.date, f"{cause}. That stops any index that holds it")
+                self.draft.warnings.append(str(doubt.fault).removesuffix("."))
 
     def _warn_of_standing(self, keys: set[str]) -> None:
         before = self.draft.before

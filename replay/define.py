@@ -14,6 +14,7 @@ from indexledger.domain.rulebook import Rulebook
 from indexledger.projections.market import Market
 from indexledger.projections.register import Register, last_position
 from indexledger.replay.calendars import record_calendars
+from indexledger.replay.order import named_already
 from indexledger.replay.ports import Calendars
 from indexledger.replay.snapshot import Draft
 
@@ -97,6 +98,8 @@ def _adopt(
     draft.sources.append(file.source)
     cash = [s.removeprefix(CASH_PREFIX) for s in rules.named_symbols if s.startswith(CASH_PREFIX)]
     draft.warnings += currency_warnings([rules.currency, *cash])
+    new_codes = [code for code in rules.variants if code not in register.owners]
+    draft.warnings += named_already(draft.before, new_codes)
     draft.add(
         FamilyNamed(family=family, name=rules.name, variants=tuple(rules.variants), uses=uses),
         RulebookAdopted(

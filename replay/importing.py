@@ -12,6 +12,7 @@ from indexledger.replay.impact import assess
 from indexledger.replay.intake import take_in
 from indexledger.replay.publication import named
 from indexledger.replay.reselection import differences
+from indexledger.replay.slips import MEND_THE_FILE, placed
 from indexledger.replay.snapshot import Draft
 from indexledger.replay.sources import Source
 
@@ -27,7 +28,9 @@ def import_sources(draft: Draft, sources: Sequence[Source], currency: str | None
         try:
             effect = _effect(draft, Course(market, family), before, changes, published.day)
         except Refusal as error:
-            faults += named(family, error.faults)
+            faults += (own := placed(named(family, error.faults), changes.actions))
+            if all(fault.remedy == MEND_THE_FILE for fault in own):
+                continue
             effect = f"reach into published days of {family.id}, which cannot be replayed with them"
         if effect:
             fact, file, row = changes.earliest

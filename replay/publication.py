@@ -22,11 +22,13 @@ from indexledger.domain.position import Position, Rebalance
 from indexledger.domain.prices import quarter_end
 from indexledger.domain.schedule import Occasion
 from indexledger.projections.calculation import LONGEST_NOTICE, calculate, plan_of
+from indexledger.projections.doubts import worth_telling
 from indexledger.projections.market import Market
 from indexledger.projections.occasions import may_hold, occasions
 from indexledger.projections.register import last_position, rebalance_before
 from indexledger.projections.run import Run, Wanted
 from indexledger.projections.selection import Selected, select
+from indexledger.replay.order import require_members_first
 from indexledger.replay.ports import Calendars
 from indexledger.replay.waiting import awaited
 
@@ -67,14 +69,14 @@ def prepare(
         else:
             run, decided = _run(market, family, start, last, {})
         if run.doubts:
-            raise Stop(run.doubts[0].day, *(doubt.fault for doubt in run.doubts))
+            raise Stop(run.doubts[0].day, *(doubt.fault for doubt in worth_telling(run.doubts)))
     except Refusal as error:
         publication.faults = named(family, error.faults)
         if isinstance(error, Stop) and error.day > (start.day + DAY if start else family.base_date):
             calendar = market.calendar(family.rules_on(error.day).calendar)
             publication.warnings.append(
-                f"Nothing was published for {family.id}. For the days before the fault, pass "
-                f"--through {calendar.previous_session(error.day)}"
+                f"Nothing was published for {family.id}. For the days before the fault, run "
+                f"`indexledger publish --through {calendar.previous_session(error.day)}`"
             )
         return publication
     if run.levels:
@@ -126,6 +128,7 @@ def _run(
     if not start and last < family.base_date:
         return Run(), []
     after = start.day if start else None
+    require_members_first(market, family, after, last)
     plan = plan_of(market, family, after, last)
     sessions = market.calendar(family.rules_on(last).calendar).sessions(after or family.start, last)
     decided = list(_decide(market, family, plan, after, max(sessions, default=last), made))

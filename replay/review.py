@@ -14,6 +14,7 @@ from indexledger.domain.entry import DAMAGE_REMEDY
 from indexledger.domain.errors import Fault, Refusal
 from indexledger.domain.family import Family
 from indexledger.projections.course import Course
+from indexledger.projections.doubts import worth_telling
 from indexledger.projections.register import last_position
 from indexledger.projections.run import Doubt
 from indexledger.replay.impact import Impact, assess
@@ -106,10 +107,11 @@ class Review:
         doubts = new_doubts(impact, without)
         desk.draft.warnings += [
             f"{self.family} was already published on doubtful data: {doubt.fault.cause}"
-            for doubt in impact.doubts
+            for doubt in worth_telling(impact.doubts)
             if doubt not in doubts
         ]
-        if faults := [_fault_of(d) for d in doubts if not (d.acceptance and self.accept)]:
+        unsettled = (doubt for doubt in doubts if not (doubt.acceptance and self.accept))
+        if faults := [_fault_of(doubt) for doubt in worth_telling(unsettled)]:
             return unknown._replace(faults=tuple(faults))
         found = unknown._replace(impact=replace(impact, doubts=tuple(doubts)))
         if not impact.first_day:

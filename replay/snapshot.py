@@ -39,8 +39,7 @@ class Snapshot:
         question = (kind, subjects if subjects is None else tuple(subjects), since, until)
         if question not in self._answers:
             if subjects is None:
-                prefix = stream_prefix(kind.NAME, None)
-                ranges = [(prefix.ljust(16, b"\x00"), prefix.ljust(16, b"\xff"))]
+                ranges = [_all_streams(kind)]
             else:
                 ranges = [_streams(kind, s, since, until) for s in dict.fromkeys(subjects)]
             stored = self.journal.read(ranges, self.entry) if self.entry and ranges else []
@@ -58,6 +57,12 @@ class Snapshot:
             self._answers[question] = stored and self._decoded(stored)
         return cast("Recorded[E] | None", self._answers[question])
 
+    def mentioning(self, kind: type[E], codes: Sequence[str]) -> list[Recorded[E]]:
+        """The events that spell any of the codes, found without decoding the others."""
+        words = [code.encode() for code in codes]
+        stored = self.journal.read([_all_streams(kind)], self.entry) if self.entry and words else []
+        return [self._decoded(each) for each in stored if any(w in each.state for w in words)]
+
     def seal(self, entry: int) -> Seal:
         question = (Seal, entry)
         if question not in self._answers:
@@ -71,6 +76,11 @@ class Snapshot:
         if key not in self._events:
             self._events[key] = Recorded(stored.entry, decode(stored))
         return self._events[key]
+
+
+def _all_streams(kind: type[Event]) -> StreamRange:
+    prefix = stream_prefix(kind.NAME, None)
+    return prefix.ljust(16, b"\x00"), prefix.ljust(16, b"\xff")
 
 
 def _streams(kind: type[Event], subject: str, since: date, until: date) -> StreamRange:

@@ -1,6 +1,7 @@
 """Workers of a Dask cluster. Its scheduler gives a lost worker's batches to the others."""
 
 import logging
+import re
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -8,6 +9,8 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from distributed import Client, KilledWorker
+from distributed.comm.addressing import parse_address, parse_host_port
+from distributed.comm.registry import get_backend
 
 from indexledger.adapters.cluster.worker import Order, packed, unpacked, work
 from indexledger.domain.errors import refusal
@@ -19,13 +22,24 @@ DESERTED_SECONDS = 60
 POLL_SECONDS = 1
 
 
+class _Client(Client):
+    def start(self, **options: Any) -> None:
+        try:
+            super().start(**options)  # type: ignore[no-untyped-call]
+        except (RuntimeError, TypeError, ValueError):
+            # As for want of certificates. Dask would wait for the connection, to close it.
+            self.status = "closed"
+            raise
+
+
 class Cluster:
     def __init__(self, address: str, scheduler: str) -> None:
         self._address, self._scheduler = address, scheduler
-        if not scheduler.strip() or "@" in scheduler:
+        if not _is_address(scheduler):
             raise refusal("--scheduler is no address", "Write it like tcp://HOST:8786")
         try:
-            self._client: Any = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+            connect: Any = _Client
+            self._client = connect(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, RuntimeError, TypeError, ValueError) as error:
             raise refusal(
                 f"no Dask scheduler answers at {scheduler}: {error}",
@@ -86,6 +100,18 @@ class Cluster:
                 f"the cluster at {self._scheduler} failed: {detail}",
                 "Nothing was recorded. Check that it runs, with this release of indexledger",
             ) from None
+
+
+def _is_address(text: str) -> bool:
+    scheme, location = parse_address(text)
+    try:
+        get_backend(scheme)
+        if scheme == "inproc":  # a cluster inside the caller's process has no port
+            return True
+        host, port = parse_host_port(location)
+    except (ImportError, ValueError):
+        return False
+    return bool(re.fullmatch(r"[\w.:%-]+", host)) and 0 < port < 2**16 and text.count("://") < 2
 
 
 def _has_no_traceback(record: logging.LogRecord) -> bool:

@@ -36,8 +36,8 @@ class ChangedLevel:
 class Case:
     """The impact is as of the decision, or of the correction while the case is open.
 
-    It is unknown unless the family could be `replayed`. `largest_bp` is then None, as it is if
-    days only gain or lose their level.
+    It is unknown unless the family could be `replayed`. `days` and `largest_bp` are then None,
+    as is `largest_bp` if days only gain or lose their level.
     """
 
     case: int
@@ -46,7 +46,7 @@ class Case:
     decision: str | None  # None while it is open
     first: date | None
     last: date | None
-    days: int
+    days: int | None
     largest_bp: Decimal | None
     indices: tuple[str, ...]
     shares_touched: tuple[str, ...]
@@ -79,7 +79,7 @@ def case_row(market: Market, case: cases.Case) -> Case:
         case.decision,
         min(days, default=None),
         max(days, default=None),
-        len(days),
+        len(days) if replayed else None,
         max(sizes, default=Decimal("0.00") if replayed and not levels else None),
         tuple(each.variant for each in impact),
         tuple(sorted({symbol for each in impact for symbol in each.shares_touched})),

@@ -109,8 +109,10 @@ def cases(
         found = book.cases(index, include_closed=all_, as_known=as_known)
     columns = ("case", "family", "entry", "first", "last", "days", "largest_bp")
     more: tuple[str, ...] = ("decision", "approved_by") if all_ else ("causes",)
-    more += () if all(case.replayed for case in found) else ("replayed",)
     show(found, format, (*columns, *more), "There are no cases." if all_ else "No case is open.")
+    for case in found if format is Format.table else ():
+        if not case.replayed:
+            say(f"Case {case.case}, {case.family}: {_impact(case)}", label="Note")
 
 
 @commands.command()

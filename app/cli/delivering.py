@@ -111,14 +111,14 @@ def end_of_day(
             )
     except Refusal as error:
         if hasattr(error.receipt, "delivered"):
-            _show_day(error.receipt)
+            _show_day(error.receipt, is_refused=True)
             error.receipt = None
         raise
     _show_day(done)
     raise typer.Exit(0 if done.ok else FAILED)
 
 
-def _show_day(done: "DayReceipt") -> None:
+def _show_day(done: "DayReceipt", is_refused: bool = False) -> None:
     report(done.imported)
     if done.findings:
         show_findings(done.findings, Format.table)
@@ -132,6 +132,8 @@ def _show_day(done: "DayReceipt") -> None:
         say(f"{some(list(done.held))}. {remedy}.", label="Held back")
     if done.behind:
         remedy = "Add the missing closes and run this again; `indexledger indices` shows each day"
+        if is_refused:
+            remedy = "Settle the refusal below and any note above, and run this again"
         say(f"{some(list(done.behind))}. A level is due, and is not published. {remedy}.", "Behind")
 
 

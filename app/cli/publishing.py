@@ -8,6 +8,7 @@ import typer
 from indexledger.cli import options
 from indexledger.cli.options import FormatOption, LedgerOption, ReasonOption, opened
 from indexledger.cli.output import Format, report, show
+from indexledger.domain.errors import Refusal
 
 commands = typer.Typer()
 
@@ -46,10 +47,15 @@ def publish(
 
     It goes through the last day on which every member that could trade has a close.
     """
-    with opened(ledger) as book:
-        receipt = book.publish(
-            indices or [], through=through, reason=reason, workers=workers, scheduler=scheduler
-        )
+    try:
+        with opened(ledger) as book:
+            receipt = book.publish(
+                indices or [], through=through, reason=reason, workers=workers, scheduler=scheduler
+            )
+    except Refusal as error:
+        if error.receipt and error.receipt.published:
+            show(error.receipt.published, Format.table)
+        raise
     if receipt.published:
         show(receipt.published, Format.table)
     report(receipt)

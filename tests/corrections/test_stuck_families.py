@@ -116,7 +116,7 @@ def test_a_doubt_that_was_already_published_draws_a_warning_and_stops_nobody(led
 @pytest.mark.parametrize(
     ("typo", "cause", "crew"),
     [
-        (march({4: "AAA 5500"}), "100 times", {}),
+        (march({4: "AAA 5500"}), "110 times", {}),
         (actions("2025-03-04,AAA,dividend,500,,,,"), "dividend", {"workers": 2}),
         (MEMBERS("AAAA"), "AAAA", {}),
     ],
@@ -178,7 +178,7 @@ def test_setting_aside_does_not_let_in_a_close_that_nobody_vouches_for(ledger, u
 def test_a_slip_that_only_a_stuck_family_reads_is_still_refused(ledger, publish, write):
     publish(SCORES, TOP='selection = { rank_by = "score", top = 1 }')
     ledger.correct(write("gone.csv", SCORES), withdraw=True, reason="Wrong")
-    with pytest.raises(Refusal, match=r"TOP: .*100 times"):
+    with pytest.raises(Refusal, match=r"TOP: .*times off"):
         ledger.correct_price("AAA", "2025-03-03", 5000, reason="Resent", reselect=True)
 
 
@@ -191,8 +191,15 @@ def test_a_holder_that_cannot_follow_does_not_hold_up_a_decision_on_its_member(
     done = ledger.decide(case.case, "restate", **APPROVAL)
     assert decisions(done) == {"IDX": "restate", "TOP": None}
     assert (printed(ledger), printed(ledger, "TOP")) == ("100.00 110.00 11000.00", ON_AAA)
-    with pytest.raises(Refusal, match=r"TOP: .*100 times"):
+    with pytest.raises(Refusal, match=r"TOP: .*times off"):
         ledger.decide(done.cases[1].case, "restate", **APPROVAL)
     ledger.accept("IDX", "2025-03-05", reason="Confirmed")
     ledger.decide(done.cases[1].case, "restate", **APPROVAL)
     assert printed(ledger, "TOP") == "100.00 110.00 11000.00"
+
+
+def test_a_case_that_is_set_aside_counts_no_days(cli, ledger, unranked):
+    ledger.correct(unranked, decision="restate", **APPROVAL)
+    assert ledger.cases()[0].days is None
+    shown = cli("cases")
+    assert " 0 " not in shown.out and "TOP: it cannot be replayed" in shown.err

@@ -14,7 +14,7 @@ def test_a_close_about_100_times_off_waits_until_it_is_accepted(cli, ledger, set
     set_up(BASE | {4: f"AAA {close}, BBB 25"})
     stopped = cli("publish")
     assert stopped.code == 2
-    assert all(word in stopped.err for word in ("AAA", "2025-03-04", "100 times", "accept"))
+    assert all(word in stopped.err for word in ("AAA", "2025-03-04", "102 times", "accept"))
     assert printed(ledger) == ""
     assert cli("accept", "AAA", "2025-03-04", "--reason", "Confirmed by the exchange").code == 0
     assert cli("publish").code == 0
@@ -24,7 +24,7 @@ def test_a_close_about_100_times_off_waits_until_it_is_accepted(cli, ledger, set
 
 def test_a_close_about_100_times_off_publishes_once_it_is_corrected(ledger, set_up, write):
     set_up(BASE | {4: "AAA 5100, BBB 25"})
-    with pytest.raises(Refusal, match="100 times"):
+    with pytest.raises(Refusal, match="102 times"):
         ledger.publish()
     assert not ledger.correct(write("right.csv", march({4: "AAA 51"})), reason="Cents").cases
     ledger.publish()

@@ -37,7 +37,7 @@ def levels(ledger):
 
 def test_a_leaving_price_100_times_off_stops_until_it_is_accepted(ledger, set_up):
     set_up([50], actions="ex_date,symbol,kind,price\n2025-03-04,A,merger,5500")
-    with pytest.raises(Refusal, match=r"A merger at 5500.*100 times"):
+    with pytest.raises(Refusal, match=r"A merger at 5500.*110 times"):
         ledger.publish()
     ledger.accept("A", "2025-03-04", reason="It is right")
     ledger.publish()

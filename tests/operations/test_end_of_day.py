@@ -142,3 +142,18 @@ def test_a_wrong_argument_is_refused_before_anything_is_recorded(book, write, tm
         with pytest.raises(Refusal):
             book.end_of_day(tmp_path / folder, index, formats=formats)
     assert len(book.log()) == 3
+
+
+def test_a_gap_before_the_last_whole_day_is_carried_with_a_warning(book, run, write):
+    write("in/a.csv", prices(TUESDAY, A=[51, 52]))
+    write("in/b.csv", prices(WEDNESDAY, B=[26]))
+    done = run()
+    assert done.code == 0 and "carried prices for B on 2025-01-07" in done.err
+    assert levels(book) == [100, 101, 104]
+
+
+def test_a_family_that_a_wrong_close_stops_is_not_told_to_add_closes(book, run, write):
+    write("in/closes.csv", prices(TUESDAY, A=[5100, 51], B=[25, 25]))
+    done = run()
+    assert done.code == 2 and "Settle the refusal below" in done.err
+    assert "missing" not in done.err

@@ -43,3 +43,13 @@ def test_a_line_in_a_code_page_is_named_and_not_guessed_at():
 def test_ticks_with_no_header_are_refused_at_the_first():
     with pytest.raises(Refusal, match=r"row 1: .* Start with the line time,symbol,price"):
         read(("2025-03-31T13:30:00Z,A,1.5\n" + CSV).encode())
+
+
+@pytest.mark.parametrize(
+    ("line", "count", "blames_the_price"),
+    [("garbage", "1 cell,", False), ("2025-03-31T13:30:02Z,A,45,12", "4 cells,", True)],
+)
+def test_a_line_of_the_wrong_length_is_shown_the_header(line, count, blames_the_price):
+    _, (fault,) = read(f"{CSV}{line}\n".encode())
+    assert count in fault.cause and "time,symbol,price" in fault.remedy
+    assert ("comma" in fault.remedy) == blames_the_price

@@ -210,8 +210,12 @@ def test_a_scheduler_that_dies_records_nothing(unpublished, tmp_path, capfd):
         ("--workers 2 --scheduler tcp://127.0.0.1:{port}", "exclude each other"),
         ("--workers 2 --ledger :memory:", "in memory"),
         ("--scheduler tcp://127.0.0.1:{port}", "no Dask scheduler answers"),
-        ("--scheduler odd://127.0.0.1:{port}", "no Dask scheduler answers"),
-        ("--scheduler tcp://127.0.0.1:port", "no Dask scheduler answers"),
+        ("--scheduler tls://127.0.0.1:{port}", "TLS"),
+        ("--scheduler odd://127.0.0.1:{port}", "is no address"),
+        ("--scheduler tcp://tcp://127.0.0.1:{port}", "is no address"),
+        ("--scheduler 127.0.0.1", "is no address"),
+        ("--scheduler 127.0.0.1:65536", "is no address"),
+        ("--scheduler tcp://127.0.0.1:port", "is no address"),
     ],
 )
 def test_a_crew_that_cannot_be_had_is_refused(cli, monkeypatch, options, cause):
