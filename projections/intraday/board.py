@@ -18,6 +18,7 @@ from indexledger.projections.fx import Rates
 from indexledger.projections.market import Market
 
 NEVER = -np.inf  # the time of a tick that has not come
+FAR_FROM_OPENING = f"{FAR_OFF} or more times off the opening price"
 
 
 class Quoted(NamedTuple):
@@ -60,7 +61,7 @@ class Board:
         if (time, units) == (self.times[slot], self.units[slot]):
             return "repeated"
         if _is_far_off(units, self._references[slot]):
-            return "about 100 times off the opening price"
+            return FAR_FROM_OPENING
         self.times[slot], self.units[slot] = time, units
         return None
 
@@ -95,7 +96,7 @@ class Board:
             return "repeated"
         known = self._market.rates.route(base, quote, self._day)
         if known and _is_far_off(Fraction(tick.price) * known.denominator, known.numerator):
-            return "about 100 times off the opening price"
+            return FAR_FROM_OPENING
         self._pairs[base, quote] = tick
         self._rates, self._quoted = None, {}
         return None

@@ -124,7 +124,7 @@ def test_each_tick_that_does_not_count_is_told_with_why(start, live):
     )
     assert [level[1] for level in levels] == ["1050.00", "1050.00"]
     assert sorted(ignored) == [
-        "about 100 times off the opening price",
+        "50 or more times off the opening price",
         "from another day",
         "not held",
         "older than the latest tick",

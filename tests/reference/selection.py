@@ -33,7 +33,11 @@ def _candidates(market, day):
         return sorted(lists[max(dated for dated in lists if dated <= day)])
     if selection["rank_by"] == "close":
         traded = [security for security, closes in facts.closes.items() if min(closes) <= day]
-        values = {security: market.worth(security, day) for security in traded}
+        values = {
+            security: market.worth(security, day)
+            for security in traded
+            if not facts.has_left(security, day)
+        }
     else:
         values = facts.attribute(selection["rank_by"], day)
     return sorted(values, key=lambda each: (-values[each], facts.symbol(each, day)))
