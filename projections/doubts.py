@@ -25,7 +25,7 @@ from indexledger.projections.run import Doubt, Run
 FAR_OFF = 50
 LARGE_SPLIT = Fraction(3, 2)
 MUCH_NEARER = 2  # times, in logarithms
-ROWS_AT_A_TIME = 32  # so that a large panel needs no more copies of itself
+CELLS_AT_A_TIME = 16_000  # so that a large panel needs no more copies of itself
 
 
 @dataclass(frozen=True)
@@ -48,13 +48,17 @@ def inspect(
     for row, actions in (*earlier, *eventful.items()):
         for column, _ in actions:
             for closes in (panel.closed, panel.fresh):
-                moved[row + int(closes[row:, column].argmax()), column] = True
+                wait = 0 if closes[row, column] else int(closes[row:, column].argmax())
+                moved[row + wait, column] = True
     moved[: panel.start + 1] = False
     accepted = {
         (row.date, row.symbol): trimmed(row.close, panel.rules.rounding.price)
         for row in panel.market.facts.of(Acceptance, since=panel.days[panel.start])
     }
-    for row, column in np.argwhere(moved & priced & panel.fresh).tolist():
+    moved &= priced
+    moved &= panel.fresh
+    for cell in np.flatnonzero(moved).tolist():
+        row, column = divmod(cell, len(panel.securities))
         close = _close_behind(panel, row, column)
         if accepted.get((close.date, close.symbol)) != close.close:
             run.doubts += _odd_close(panel, row, column, close)
@@ -84,12 +88,12 @@ def times_off(one: Fraction, other: Fraction) -> str:
 def _jumps(panel: Panel) -> Flags:
     """Where a price is at least half as far from the one before as a doubt needs."""
     jumps = np.zeros_like(panel.closed)
-    for row in range(1, len(panel.days), ROWS_AT_A_TIME):
-        now = panel.units[row : row + ROWS_AT_A_TIME]
+    step = CELLS_AT_A_TIME // (len(panel.securities) + 1) + 1
+    for row in range(1, len(panel.days), step):
+        now = panel.units[row : row + step]
         before = panel.units[row - 1 : row - 1 + len(now)]
-        jumps[row : row + len(now)] = np.maximum(now, before) > np.minimum(now, before) * (
-            FAR_OFF / 2
-        )
+        high, low = np.maximum(now, before), np.minimum(now, before)
+        jumps[row : row + len(now)] = high > low * (FAR_OFF / 2)
     return jumps
 
 

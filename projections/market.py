@@ -70,7 +70,7 @@ class Market:
         return matrix
 
     def closes_on(self, securities: Sequence[str], days: Ints) -> Ints:
-        """A row for each of some ascending ordinals, and a column for each security."""
+        """A row for each of some ascending ordinals, and a column for each security. See `grid`."""
         grid = self.prices.grid(securities, days)
         others = [
             at
@@ -78,6 +78,7 @@ class Market:
             if ":" in s or not self.securities.has_one_symbol(s)
         ]
         if others:
+            grid = np.require(grid, requirements="W")
             span = date.fromordinal(days[0]), date.fromordinal(days[-1])
             grid[:, others] = self.closes([securities[at] for at in others], *span).T[
                 days - days[0]

@@ -200,6 +200,7 @@ class Panel:
         offsets = self.ordinals - earliest.toordinal()
         for column in np.flatnonzero(~self.closed.all(axis=0)).tolist():
             # A close on a day that is no calculation day counts as the latest one, too.
+            self.units = np.require(self.units, requirements="W")
             (closes,) = self.market.closes([self.securities[column]], earliest, last)
             at = np.maximum.accumulate(np.where(closes != 0, np.arange(len(closes)), -1))[offsets]
             self.units[:, column] = np.where(at < 0, 0, closes[at])

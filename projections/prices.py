@@ -1,11 +1,10 @@
 """Closes and volumes by symbol, unpacked from their blocks when first asked for."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property, lru_cache
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from indexledger.domain.events import PricesRecorded, SymbolsListed
 from indexledger.domain.facts import ALWAYS, Close, close_key
 from indexledger.domain.numbers import PRICE_PLACES, from_units, trimmed
 from indexledger.domain.prices import GROUP_SIZE, Ints, quarter_end
-from indexledger.projections.history import CLEAR, History, Lens, key_text
+from indexledger.projections.history import CLEAR, History, Lens, Recorded, key_text
 
 Column = Literal["closes", "volumes"]
 
@@ -43,20 +42,40 @@ def price_of(units: int) -> Decimal:
     return trimmed(from_units(units, PRICE_PLACES))
 
 
-class _Series(NamedTuple):
-    """One column of a table that has a row for each calendar day from `first` through `last`."""
+class _Table:
+    """A column for each of some symbols, and a row for each day that their blocks hold."""
 
-    table: Ints
+    def __init__(self, first: date, last: date, blocks: list[PricesRecorded], width: int) -> None:
+        self.first, self.last = first.toordinal(), last.toordinal()
+        is_held = np.zeros(self.last - self.first + 1, dtype=np.bool_)
+        for block in {(b.last, b.days_before_last): b for b in blocks}.values():
+            is_held[ordinals_of(block) - self.first] = True
+        # Row 0 stays empty, for all other days.
+        self._rows: Ints = np.where(is_held, np.cumsum(is_held), 0)
+        self.values = np.zeros((int(is_held.sum()) + 1, width), dtype=np.int64)
+
+    def rows(self, days: Ints) -> Ints:
+        return self._rows[days - self.first]
+
+    def part(self, days: Ints, columns: slice) -> Ints:
+        """Read-only, and no copy if the days are a run of the table's own."""
+        rows = self.rows(days)
+        is_run = len(rows) and (np.diff(rows) == 1).all()
+        part = self.values[slice(rows[0], rows[-1] + 1) if is_run else rows, columns]
+        part.flags.writeable = False
+        return part
+
+
+class _Place(NamedTuple):
+    table: _Table
     column: int
-    first: int
-    last: int
 
 
 class Prices:
     def __init__(self, history: History, lens: Lens = CLEAR) -> None:
         self._history = history
         self._lens = lens
-        self._series: dict[tuple[Column, str], _Series] = {}
+        self._places: dict[Column, dict[str, _Place]] = {"closes": {}, "volumes": {}}
 
     @cached_property
     def _listings(self) -> list[SymbolsListed]:
@@ -87,18 +106,23 @@ class Prices:
 
     def matrix(self, column: Column, symbols: Sequence[str], first: date, last: date) -> Ints:
         """A row for each symbol and a column for each calendar day, as `unpack` gives them."""
-        start, stop = first.toordinal(), last.toordinal() + 1
-        matrix = np.zeros((len(symbols), stop - start), dtype=np.int64)
-        for rows, series, columns in self._runs(column, symbols, first, last):
-            matrix[rows] = series.table[start - series.first : stop - series.first, columns].T
+        days = np.arange(first.toordinal(), last.toordinal() + 1)
+        matrix = np.zeros((len(symbols), len(days)), dtype=np.int64)
+        for places, table, columns in self._runs(column, symbols, first, last):
+            matrix[places] = table.values[table.rows(days), columns].T
         return matrix
 
     def grid(self, symbols: Sequence[str], days: Ints) -> Ints:
-        """Closes, with a row for each of some ascending ordinals and a column for each symbol."""
+        """Closes, with a row for each of some ascending ordinals and a column for each symbol.
+
+        They may be read-only, being the market's own.
+        """
         grid = np.zeros((len(days), len(symbols)), dtype=np.int64)
         span = date.fromordinal(days[0]), date.fromordinal(days[-1])
-        for places, series, columns in self._runs("closes", symbols, *span):
-            grid[:, places] = series.table[days - series.first, columns]
+        for places, table, columns in self._runs("closes", symbols, *span):
+            if places == slice(0, len(symbols)):
+                return table.part(days, columns)
+            grid[:, places] = table.part(days, columns)
         return grid
 
     def last_close_day(self, symbol: str, first: date, last: date) -> date | None:
@@ -141,59 +165,70 @@ class Prices:
 
     def _runs(
         self, column: Column, symbols: Sequence[str], first: date, last: date
-    ) -> Iterator[tuple[slice, _Series, slice]]:
+    ) -> Iterator[tuple[slice, _Table, slice]]:
         """The places of symbols that lie side by side in a table, and their columns in it."""
-        self._load_missing(column, symbols, first, last)
-        found = [self._series.get((column, symbol)) for symbol in symbols]
+        places, start, end = self._places[column], first.toordinal(), last.toordinal()
+        unread = {
+            self.numbers[symbol]
+            for symbol in symbols
+            if not ((at := places.get(symbol)) and at.table.first <= start and end <= at.table.last)
+            and symbol in self.numbers
+        }
+        if unread:
+            self._load(column, sorted(unread), first, last)
+        found = list(map(places.get, symbols))
         starts = [
             at
             for at, (one, two) in enumerate(pairwise([None, *found]))
             if not (one and two and one.table is two.table and one.column + 1 == two.column)
         ]
         for start, stop in pairwise([*starts, len(found)]):
-            if series := found[start]:
-                yield slice(start, stop), series, slice(series.column, series.column + stop - start)
+            if at := found[start]:
+                yield slice(start, stop), at.table, slice(at.column, at.column + stop - start)
 
-    def _load_missing(
-        self, column: Column, symbols: Sequence[str], first: date, last: date
-    ) -> None:
-        start, end = first.toordinal(), last.toordinal()
-        unread: dict[int, dict[int, str]] = defaultdict(dict)
-        for symbol in symbols:
-            series = self._series.get((column, symbol))
-            is_read = series and series.first <= start and end <= series.last
-            if not is_read and symbol in self.numbers:
-                group, slot = divmod(self.numbers[symbol], GROUP_SIZE)
-                unread[group][slot] = symbol
-        for group, by_slot in unread.items():
-            self._load(column, group, by_slot, first, last)
-
-    def _load(
-        self, column: Column, group: int, by_slot: dict[int, str], first: date, last: date
-    ) -> None:
+    def _load(self, column: Column, numbers: list[int], first: date, last: date) -> None:
         # Read whole quarters, as the blocks hold them, so that every block fits the table.
         first, last = date(first.year, (first.month - 1) // 3 * 3 + 1, 1), quarter_end(last)
-        start, end, slots = first.toordinal(), last.toordinal(), tuple(sorted(by_slot))
-        table = np.zeros((end - start + 1, len(slots)), dtype=np.int64)
-        written_through = 0
-        for entry, block in self._history.read(PricesRecorded, [str(group)], first, last):
+        slots = {
+            group: tuple(number % GROUP_SIZE for number in own)
+            for group, own in groupby(numbers, lambda number: number // GROUP_SIZE)
+        }
+        blocks = {g: self._history.read(PricesRecorded, [str(g)], first, last) for g in slots}
+        every = [block for own in blocks.values() for _, block in own]
+        table, start = _Table(first, last, every, len(numbers)), 0
+        for group, own in slots.items():
+            self._fill(table, start, column, own, blocks[group])
+            start += len(own)
+        places = {self.symbols[number]: _Place(table, at) for at, number in enumerate(numbers)}
+        self._places[column].update(places)
+
+    def _fill(
+        self,
+        table: _Table,
+        start: int,
+        column: Column,
+        slots: tuple[int, ...],
+        blocks: list[Recorded[PricesRecorded]],
+    ) -> None:
+        """One group's slots, into the table's columns from `start` on."""
+        part, written_through = table.values[:, start : start + len(slots)], 0
+        for entry, block in blocks:
             rows, targets = _shared(block.slots, slots)
             if entry in self._lens.hidden or not len(rows):
                 continue
             days = ordinals_of(block)
-            cells = days - start if targets is None else (days[:, None] - start, targets)
+            cells = table.rows(days) if targets is None else (table.rows(days)[:, None], targets)
             values = unpack(block, column, rows)
             pinned = self._lens.pinned(entry)
             if pinned or block.withdrawn or days[0] <= written_through:
                 counts = (values if column == "closes" else unpack(block, "closes", rows)) != 0
                 for row, day in np.argwhere(counts).tolist() if pinned else ():
-                    key = close_key(date.fromordinal(days[day]), by_slot[block.slots[rows[row]]])
+                    symbol = self.symbols[block.group * GROUP_SIZE + block.slots[rows[row]]]
+                    key = close_key(date.fromordinal(days[day]), symbol)
                     counts[row, day] = key_text(key) not in pinned
-                values = np.where(counts, 0 if block.withdrawn else values, table[cells].T)
-            table[cells] = values.T
+                values = np.where(counts, 0 if block.withdrawn else values, part[cells].T)
+            part[cells] = values.T
             written_through = max(written_through, int(days[-1]))
-        for at, slot in enumerate(slots):
-            self._series[column, by_slot[slot]] = _Series(table, at, start, end)
 
 
 @lru_cache(maxsize=64)
