@@ -1,7 +1,7 @@
 """A panel's corporate actions in columns, by the row on which each applies."""
 
 from collections.abc import Iterator, Mapping
-from itertools import chain
+from itertools import accumulate, chain, pairwise
 
 import numpy as np
 
@@ -27,6 +27,14 @@ class Agenda(Mapping[int, Actions]):
         self._starts = np.searchsorted(self.rows[self.order], np.arange(len(days) + 1))
         self._busy = np.flatnonzero(np.diff(self._starts)).tolist()
         self._days: dict[int, Actions] = {}
+        spans = pairwise(accumulate(counts, initial=0))
+        self._spans = dict(zip(by_column, spans, strict=True))
+
+    def of(self, column: int, first: int, last: int) -> list[Action]:
+        """One security's, on the rows from `first` through `last`."""
+        start, stop = self._spans[column]
+        rows = self.rows[start:stop]
+        return [self.all[start + at] for at in np.flatnonzero((first <= rows) & (rows <= last))]
 
     def __getitem__(self, row: int) -> Actions:
         if row not in self._days:

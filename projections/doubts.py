@@ -191,8 +191,7 @@ def _split_since_last_close(panel: Panel, row: int, column: int) -> Fraction:
     since = panel.close_day(row - 1, column) or panel.days[row - 1]
     actions = (
         action
-        for earlier in range(panel.row_of(since), row + 1)
-        for other, action in panel.actions.get(earlier, ())
-        if other == column and action.kind in SPLIT_KINDS and action.date > since
+        for action in panel.actions.of(column, panel.row_of(since), row)
+        if action.kind in SPLIT_KINDS and action.date > since
     )
     return prod((a.ratio if a.kind == "split" else 1 + a.ratio for a in actions), start=Fraction(1))

@@ -233,8 +233,7 @@ class Panel:
             self.units[row:, column][same_close] = price_units(q, self.rules.rounding.price)
 
     def _adjusted(self, q: Fraction, row: int, column: int, since: date, carried: bool) -> Fraction:
-        own = [action for c, action in self.actions.get(row, ()) if c == column]
-        for action in sorted(own, key=application_order):
+        for action in sorted(self.actions.of(column, row, row), key=application_order):
             if action.kind in LISTING_KINDS or action.date <= since:
                 continue
             terms = self.terms(row, column, action)
