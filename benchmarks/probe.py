@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from indexledger.cli.main import run
+from indexledger.cli.main import run, use_small_pages
 
 
 def warm_up() -> None:
@@ -25,6 +25,7 @@ def peak_kib() -> str:
 
 
 if __name__ == "__main__":
+    use_small_pages()  # as the command does
     if sys.argv[1] == "1":
         warm_up()
     start = time.perf_counter()

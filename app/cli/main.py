@@ -115,7 +115,13 @@ def run(arguments: Sequence[str]) -> int:
     return 0
 
 
+def use_small_pages() -> None:
+    """Before NumPy loads. A virtual machine can be slow to supply the huge pages it asks for."""
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
+
+
 def main() -> None:
+    use_small_pages()
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(encoding="utf-8", errors="backslashreplace")
