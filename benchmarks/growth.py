@@ -4,7 +4,7 @@ import os
 import random
 import shutil
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import islice
@@ -27,7 +27,8 @@ INDICES, MEMBERS = 1000, 50
 def with_years(folder: Path) -> Iterator[Finding]:
     long, short = (_daily_costs(folder, sessions) for sessions in (6525, 652))
     for at, work in enumerate(("Publishing one more day", "Correcting last week's price")):
-        yield slower(f"{work}: 25 years of history against 2.5", long[at], short[at], 1.5)
+        seconds = in_turns(long[at], short[at], rounds=15)
+        yield slower(f"{work}: 25 years of history against 2.5", *seconds, 1.5)
 
 
 def with_stocks(folder: Path) -> Iterator[Finding]:
@@ -106,7 +107,8 @@ def _correct(ledger: Ledger, market: Market, day: date, cases: int) -> None:
     assert [case.decision for case in done.cases] == ["restate"] * cases
 
 
-def _daily_costs(folder: Path, sessions: int) -> tuple[float, float]:
+def _daily_costs(folder: Path, sessions: int) -> tuple[Callable[[], float], ...]:
+    """Ways to time a publication and a correction, each on a new copy of the ledger."""
     market = made_up(467, sessions)
     days, copy = market.days, folder / "copy.db"
     path = market.through(days[-2]).published(folder, f"years-{sessions}")
@@ -114,12 +116,12 @@ def _daily_costs(folder: Path, sessions: int) -> tuple[float, float]:
         ledger.import_files(market.on(days[-1]).save(folder, "today"))
     week_ago = market.on(days[-6])
 
-    def timed(work) -> float:
+    def timed(work) -> Callable[[], float]:
         def on_copy() -> None:
             with Ledger.open(copy) as ledger:
                 work(ledger)
 
-        return best(on_copy, before=lambda: (shutil.copy(path, copy), os.sync()))
+        return lambda: best(on_copy, 1, before=lambda: (shutil.copy(path, copy), os.sync()))
 
     return timed(Ledger.publish), timed(lambda ledger: _correct(ledger, week_ago, days[-6], 1))
 
