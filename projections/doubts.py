@@ -171,7 +171,7 @@ def _odd_close(panel: Panel, row: int, column: int, seen: Acceptance) -> Iterato
         old = expected * split
         # A swapped ratio leaves the close on the far side of the old price.
         from_old, from_new = log(close / old), log(close / expected)
-        if MUCH_NEARER * abs(from_old) < abs(from_new) or 0 < from_old / (from_new or 1) < 1:
+        if MUCH_NEARER * abs(from_old) < abs(from_new) or 0 < from_old * from_new < from_new**2:
             cause = (
                 f"{said}, which does not show its split of {split.numerator} for "
                 f"{split.denominator}: about {plain(expected, 4)} was expected, not "

@@ -111,3 +111,12 @@ def test_the_next_close_makes_such_a_security_fit_to_join(ledger, set_up, write)
     ledger.import_files(write("list.csv", listed(d3="AAA BBB", d7="AAA BBB CCC")))
     ledger.publish()
     assert printed(ledger, start="2025-03-07") == "100.00 110.00"  # a third rises by 30%
+
+
+@pytest.mark.parametrize(
+    ("new", "old", "close"), [(1, 2, 100), (2, 3, 75), (2, 1, 25), (1, 8, 400)]
+)
+def test_a_close_at_exactly_the_split_price_is_no_swapped_ratio(ledger, set_up, new, old, close):
+    set_up(BASE | {4: f"AAA {close}, BBB 25"}, f"2025-03-04,AAA,split,,{new},{old},,")
+    ledger.publish()
+    assert printed(ledger) == "100.00 100.00"
