@@ -101,6 +101,11 @@ SHARE_KINDS = SPLIT_KINDS | {"rights", "repurchase"}
 _RANK = {kind: rank for rank, kind in enumerate(KINDS)}
 
 
+def split_factor(action: Action) -> Fraction:
+    """What a split or a stock dividend multiplies the shares by."""
+    return action.ratio if action.kind == "split" else 1 + action.ratio
+
+
 def application_order(action: Action) -> tuple[object, ...]:
     return (action.date, _RANK[action.kind], action.symbol, action.other or "", action.id or "")
 

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 from math import log, prod
-from shlex import quote
 
 import numpy as np
 
-from indexledger.domain.actions import SPLIT_KINDS
+from indexledger.domain.actions import SPLIT_KINDS, split_factor
 from indexledger.domain.currencies import major_of
 from indexledger.domain.errors import Fault, Stop
 from indexledger.domain.facts import LEAVING_KINDS, Acceptance
 from indexledger.domain.numbers import PRICE_PLACES, PRICE_SCALE, plain, trimmed
 from indexledger.domain.prices import Flags
 from indexledger.projections.agenda import Actions
+from indexledger.projections.checks.findings import correct_or_accept
 from indexledger.projections.gaps import note_gaps
 from indexledger.projections.panel import Panel
 from indexledger.projections.run import Doubt, Run
@@ -100,10 +100,7 @@ def _jumps(panel: Panel) -> Flags:
 def doubt_about(
     seen: Acceptance, day: date, cause: str, start: tuple[date, str] | None = None
 ) -> Doubt:
-    remedy = (
-        "Mend it with `indexledger correct`, or if it is right, run `indexledger accept "
-        f"{quote(seen.symbol)} {seen.date} --reason TEXT`"
-    )
+    remedy = correct_or_accept(seen.symbol, seen.date)
     return Doubt(day, _Jump(cause, remedy, start=start), seen)
 
 
@@ -194,4 +191,4 @@ def _split_since_last_close(panel: Panel, row: int, column: int) -> Fraction:
         for action in panel.actions.of(column, panel.row_of(since), row)
         if action.kind in SPLIT_KINDS and action.date > since
     )
-    return prod((a.ratio if a.kind == "split" else 1 + a.ratio for a in actions), start=Fraction(1))
+    return prod(map(split_factor, actions), start=Fraction(1))

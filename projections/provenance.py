@@ -33,7 +33,7 @@ from indexledger.projections.cases import lens_for
 from indexledger.projections.course import Course
 from indexledger.projections.facts import versions
 from indexledger.projections.futures import Settlements
-from indexledger.projections.history import History, key_text
+from indexledger.projections.history import History
 from indexledger.projections.market import Market
 from indexledger.projections.prices import price_of, unpack
 from indexledger.projections.register import level_key, published_levels, rebalance_key
@@ -207,9 +207,7 @@ class Provenance:
         return [last] if last else []
 
     def _counts(self, key: Key, entry: int) -> bool:
-        lens = self._market.lens
-        pinned = lens.pinned(entry)
-        return entry not in lens.hidden and not (pinned and key_text(key) in pinned)
+        return self._market.lens.counts(entry, key)
 
 
 def _fixes_by_slot(history: History, group: int, day: date) -> dict[int, list[_Fix]]:

@@ -4,7 +4,7 @@ happens, plain payments apart.
 This is `Opening`'s arithmetic for that case. Both formulas give x·T, and ΔM is zero.
 """
 
-from indexledger.domain.actions import SPLIT_KINDS
+from indexledger.domain.actions import SPLIT_KINDS, split_factor
 from indexledger.domain.numbers import half_up
 from indexledger.projections.agenda import Actions
 from indexledger.projections.book import Book
@@ -17,8 +17,7 @@ def are_plain(book: Book, actions: Actions) -> bool:
 
 def apply(book: Book, row: int, actions: Actions) -> None:
     for column, action in actions:
-        over, under = action.ratio.as_integer_ratio()
-        over += under * (action.kind == "stock_dividend")
+        over, under = split_factor(action).as_integer_ratio()
         if column in book.basket.shares:
             grown = half_up(book.basket.shares[column] * over, under)
             book.basket.update({column: grown}, row - 1)

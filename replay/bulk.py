@@ -1,7 +1,7 @@
 """Sparing the garbage collector while a whole market is in memory.
 
 Facts form no cycles, but by default the collector goes over all of them again each time that they
-grow by a quarter. On 5,000 stocks, that is up to a third of the time.
+grow by a quarter. On 5,000 stocks, that is about a seventh of a replay.
 """
 
 import gc

@@ -58,8 +58,7 @@ class Changes:
     """A correction may replace and withdraw facts, and lists each change. An import only adds."""
 
     correcting: bool
-    since: date = date.max  # the earliest day that any of them is about
-    earliest: Placed | None = None  # one that is about that day
+    earliest: Placed | None = None
     each: list[Change] = field(default_factory=list)
     actions: list[Placed] = field(default_factory=list)  # the new ones
     counts: Counter[str] = field(default_factory=Counter)
@@ -80,7 +79,12 @@ class Changes:
 
     def reach(self, fact: Fact | Close, file: str | None, row: int | None) -> None:
         if fact.date < self.since:
-            self.since, self.earliest = fact.date, Placed(fact, file, row)
+            self.earliest = Placed(fact, file, row)
+
+    @property
+    def since(self) -> date:
+        """The earliest day that any of them is about."""
+        return self.earliest.fact.date if self.earliest else date.max
 
     @property
     def summary(self) -> str:
