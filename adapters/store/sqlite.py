@@ -46,10 +46,11 @@ class Sqlite(Database):
 
     def may_connect(self) -> bool:
         try:
+            # In this order, as another writer may create the file between the two looks.
+            if self.address and not self._path.exists():
+                return False
             if self.address is None or self._path.is_file():
                 return True
-            if not self._path.exists():
-                return False
         except OSError as error:
             raise self._unopened(error.strerror) from None
         what = "a folder" if self._path.is_dir() else "no ordinary file"

@@ -4,10 +4,12 @@ import logging
 import sqlite3
 import sys
 import traceback
+from pathlib import Path
 
 import pytest
 
 from indexledger import Ledger, Refusal
+from indexledger.adapters.store.sqlite import Sqlite
 from tests.store.server import PASSWORD, free_port, sql
 
 PRICES = "date,symbol,close\n2025-03-03,AAA,50\n"
@@ -141,3 +143,16 @@ def test_no_message_log_or_traceback_shows_a_password(postgres, caplog, url, cau
     shown = "".join(traceback.format_exception(caught.value)) + caplog.text
     assert "hush" not in shown
     assert PASSWORD not in shown
+
+
+def test_a_file_that_another_writer_creates_meanwhile_is_an_ordinary_one(tmp_path, monkeypatch):
+    database, stat = Sqlite(str(tmp_path / "new.db")), Path.stat
+
+    def stat_then_create(path, **options):
+        try:
+            return stat(path, **options)
+        finally:
+            (tmp_path / "new.db").touch()
+
+    monkeypatch.setattr(Path, "stat", stat_then_create)
+    assert [database.may_connect(), database.may_connect()] == [False, True]
